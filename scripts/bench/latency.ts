@@ -6,8 +6,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Peer } from '../../src/adapter/dap/peer';
-import { findLldbDap } from '../../src/adapter/find-lldb';
-import { packageFile } from '../../src/adapter/package-files';
+import { findLldbDap } from '../../src/host/find-lldb';
+import { packageFile } from '../../src/host/package-files';
 
 /** Medians, in milliseconds. */
 export interface Latency {

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packageFile } from '../../src/adapter/package-files';
+import { packageFile } from '../../src/host/package-files';
 import { CRASH_REPORT_LANGUAGE, DEBUG_TYPE, FIELD_REPORT_EDITOR, SOURCE_LANGUAGES } from '../../src/editor/names';
 import { DEBUGGER } from './debugger';
 import { EDITOR_SETTINGS_TABLE, OPTIONS_TABLE, SETTINGS } from './options';

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { cacheFolder } from '../../src/adapter/runtime/cache';
+import { cacheFolder } from '../../src/host/cache';
 import { aptGet, installSystemPackages } from './system-packages';
 
 const VERSION = 22;

@@ -3,7 +3,7 @@ import type { Evidence, Fault } from '../core/evidence';
 import type { Options, Toggles } from '../core/options';
 import type { Platform } from '../core/platform';
 import type { QuarantineStatus } from '../core/protocol';
-import type { ProgramInfo } from './program';
+import type { ProgramInfo } from '../symbols/program';
 
 /** The LLDB that debugs the program. The user sees nothing of what is asked of it here. */
 export interface Lldb {

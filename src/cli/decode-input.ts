@@ -54,7 +54,7 @@ async function explain(input: string | undefined, flags: DecodeFlags): Promise<R
   const head: string = (await pieces.next()).value ?? '';
   if (OWN_REPORT.test(head)) return (await import('../formats/json')).parseReportJson(await wholeText(head, pieces));
   if (isFieldReport(head)) {
-    const { explainFieldReport } = await import('../adapter/symbols/field-report');
+    const { explainFieldReport } = await import('../symbols/field-report');
     return explainFieldReport(await wholeText(head, pieces), {
       symbolFolders: flags.symbols,
       lldbDapPath: flags.lldbDapPath,

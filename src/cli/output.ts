@@ -49,7 +49,7 @@ async function format(report: Report, flags: OutputFlags, stream?: Destination):
   }
   const color = Boolean(stream?.isTTY) && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   const { formatReportText } = await import('../formats/text');
-  const { readSource } = await import('../adapter/symbols/source-files');
+  const { readSource } = await import('../symbols/source-files');
   return formatReportText(report, { color, readSource, fullHistory: flags.fullHistory });
 }
 

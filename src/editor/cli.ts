@@ -1,4 +1,4 @@
-import { packageFile } from '../adapter/package-files';
+import { packageFile } from '../host/package-files';
 import { requireTrust } from './messages';
 
 export interface CliCommand {

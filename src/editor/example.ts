@@ -1,7 +1,7 @@
 import { cp } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { packageFile } from '../adapter/package-files';
+import { packageFile } from '../host/package-files';
 import { registerCommand } from './commands';
 
 /** The example is copied, since an update removes the extension's folder. The user's edits to the copy are kept. */

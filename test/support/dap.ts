@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { onTestFinished } from 'vitest';
 import { installNewestLldb } from '../../scripts/setup/newest-lldb';
 import { Peer, success } from '../../src/adapter/dap/peer';
-import { findLldbDap } from '../../src/adapter/find-lldb';
+import { findLldbDap } from '../../src/host/find-lldb';
 import { CLI, lineOf } from './programs';
 
 /** For `describe.each`: the LLDB that is installed, and the newest. */

@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError } from '../../core/errors';
 import type { Lldb } from '../engine';
-import { packageFile } from '../package-files';
+import { packageFile } from '../../host/package-files';
 import type { LldbDap } from './lldb-dap';
 
 /** As in scripts/lldb/zombie_bridge.py. */

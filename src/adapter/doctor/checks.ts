@@ -5,7 +5,7 @@ import { messageOf, UserError } from '../../core/errors';
 import type { Options } from '../../core/options';
 import { LldbDap } from '../dap/lldb-dap';
 import { QuietLldb } from '../dap/quiet-lldb';
-import { findLldb, findLldbDap } from '../find-lldb';
+import { findLldb, findLldbDap } from '../../host/find-lldb';
 import { hostPlatform } from '../launch/configuration';
 import { buildRuntime, findCompiler } from '../runtime/build';
 

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { UserError } from '../../core/errors';
 import { type Options, resolveOptions } from '../../core/options';
 import type { Platform } from '../../core/platform';
-import { inspectProgram, type ProgramInfo } from '../program';
+import { inspectProgram, type ProgramInfo } from '../../symbols/program';
 
 export type Attributes = Record<string, unknown>;
 

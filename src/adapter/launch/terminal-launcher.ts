@@ -5,9 +5,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { packageFile } from '../package-files';
-import { cacheFolder } from '../runtime/cache';
-import { findCompiler } from '../runtime/compiler';
+import { packageFile } from '../../host/package-files';
+import { cacheFolder } from '../../host/cache';
+import { findCompiler } from '../../host/compiler';
 
 export type TerminalRequest = DebugProtocol.RunInTerminalRequestArguments;
 

@@ -5,7 +5,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { UserError } from '../../core/errors';
 import { LldbDap } from '../dap/lldb-dap';
 import { failure, LOST_CONNECTION, Peer, reasonOf, type Reply, success } from '../dap/peer';
-import { findLldbDap } from '../find-lldb';
+import { findLldbDap } from '../../host/find-lldb';
 import { type Attributes, type Configuration, readConfiguration } from '../launch/configuration';
 import { explainFailure } from '../launch/explain-failure';
 import { type LaunchPlan, planLaunch } from '../launch/plan';

@@ -13,7 +13,7 @@ import { hostPlatform } from '../launch/configuration';
 import type { TerminalRequest } from '../launch/terminal-launcher';
 import { Middleware } from '../middleware/middleware';
 import type { StoppedAtFinding } from '../middleware/stops';
-import { inspectProgram } from '../program';
+import { inspectProgram } from '../../symbols/program';
 import { readStopText } from '../watch/stop-text';
 import { Signals } from './signals';
 

@@ -6,9 +6,9 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf, UserError } from '../../core/errors';
 import type { Platform } from '../../core/platform';
-import { cacheFolder } from './cache';
+import { cacheFolder } from '../../host/cache';
 import { appleSdk, compileFlags, libraryName, linkFlags, RUNTIME_SOURCES, sourceFiles } from './compile-command';
-import { findCompiler } from './compiler';
+import { findCompiler } from '../../host/compiler';
 
 export { findCompiler };
 

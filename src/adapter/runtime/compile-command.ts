@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveOptions } from '../../core/options';
 import type { Platform } from '../../core/platform';
-import { packageFile } from '../package-files';
+import { packageFile } from '../../host/package-files';
 import { optionText } from './option-text';
 
 export const RUNTIME_SOURCES = packageFile('src/runtime');

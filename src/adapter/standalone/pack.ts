@@ -3,11 +3,11 @@ import { basename, join } from 'node:path';
 import { messageOf, UserError } from '../../core/errors';
 import type { Options } from '../../core/options';
 import type { Platform } from '../../core/platform';
-import { packageFile } from '../package-files';
+import { packageFile } from '../../host/package-files';
 import { buildRuntime } from '../runtime/build';
 import { RUNTIME_HEADER } from '../runtime/compile-command';
 import { optionText } from '../runtime/option-text';
-import { withFile } from '../symbols/image';
+import { withFile } from '../../symbols/image';
 import { LAUNCHER_MARK, launcherScript } from './launcher';
 
 const INSTRUCTIONS = `LLDB Zombie

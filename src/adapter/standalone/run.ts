@@ -6,10 +6,10 @@ import { UserError } from '../../core/errors';
 import type { Report } from '../../core/finding';
 import type { Options } from '../../core/options';
 import { applySuppressions } from '../../formats/suppressions';
-import { inspectProgram, type ProgramInfo } from '../program';
+import { inspectProgram, type ProgramInfo } from '../../symbols/program';
 import { buildRuntime } from '../runtime/build';
 import { RuntimeSession } from '../runtime/session';
-import { explainEvidence, loadSuppressions, mergeReports } from '../symbols/explain';
+import { explainEvidence, loadSuppressions, mergeReports } from '../../symbols/explain';
 import { type Ending, runChild } from './child';
 
 export interface StandaloneRun {

@@ -1,5 +1,5 @@
 import { UserError } from '../../core/errors';
-import { INSERTION_ENTITLEMENTS } from '../binary/mach-o';
+import { INSERTION_ENTITLEMENTS } from '../../symbols/binary/mach-o';
 import type { Configuration } from '../launch/configuration';
 
 /** Why the runtime cannot be used, and what would let it be. */

@@ -6,7 +6,7 @@ import { applySuppressions, type Suppression } from '../../formats/suppressions'
 import { formatFindingText } from '../../formats/text';
 import type { Configuration } from '../launch/configuration';
 import type { Client } from '../middleware/client';
-import { explainEvidence, explainQuery, loadSuppressions, mergeReports } from '../symbols/explain';
+import { explainEvidence, explainQuery, loadSuppressions, mergeReports } from '../../symbols/explain';
 import { withSourceMap } from './source-map';
 
 /** What stays the same while a finding is repeated. */

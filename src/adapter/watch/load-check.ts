@@ -1,6 +1,6 @@
 import type { Lldb } from '../engine';
 import { quoteForLldb } from '../launch/lldb-arguments';
-import type { ProgramInfo } from '../program';
+import type { ProgramInfo } from '../../symbols/program';
 import { basename } from 'node:path';
 
 /**

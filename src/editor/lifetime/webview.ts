@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
-import { packageFile } from '../../adapter/package-files';
+import { packageFile } from '../../host/package-files';
 import { openFrame } from '../findings/places';
 import { type Selection, subjectOf } from '../findings/store';
 import { showFailure } from '../messages';

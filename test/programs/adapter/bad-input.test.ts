@@ -2,7 +2,7 @@ import { chmodSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import which from 'which';
-import { findLldbDap } from '../../../src/adapter/find-lldb';
+import { findLldbDap } from '../../../src/host/find-lldb';
 import { DapClient } from '../../support/dap';
 import { casePath, compile, runCli, runForReport, scratch, writeSource } from '../../support/programs';
 import { sample } from './support';

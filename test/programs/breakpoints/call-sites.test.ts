@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { findLldb } from '../../../src/adapter/find-lldb';
+import { findLldb } from '../../../src/host/find-lldb';
 import { ROOT, scratch, writeSource } from '../../support/programs';
 
 test.each(['arm64', 'x86_64'])('calls to free are found through the stubs of a Mach-O file for %s', (arch) => {

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { findLldbDap } from '../../../src/adapter/find-lldb';
+import { findLldbDap } from '../../../src/host/find-lldb';
 import { resolveOptions } from '../../../src/core/options';
 import { LLDBS } from '../../support/dap';
 import { casePath, compile, lineOf, scratch } from '../../support/programs';

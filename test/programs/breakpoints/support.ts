@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { findLldb } from '../../../src/adapter/find-lldb';
+import { findLldb } from '../../../src/host/find-lldb';
 import { readCase } from '../../support/cases';
 import { lineOf, ROOT, runProgram } from '../../support/programs';
 

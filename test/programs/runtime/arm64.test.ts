@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { resolveOptions } from '../../../src/core/options';
 import { buildRuntime } from '../../../src/adapter/runtime/build';
 import { RuntimeSession } from '../../../src/adapter/runtime/session';
-import { explainEvidence, mergeReports } from '../../../src/adapter/symbols/explain';
+import { explainEvidence, mergeReports } from '../../../src/symbols/explain';
 import { casesIn, expectExplained } from '../../support/cases';
 import { compile, runProgram } from '../../support/programs';
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { generatedFiles } from '../../../scripts/manifest/generated-files';
-import { packageFile } from '../../../src/adapter/package-files';
+import { packageFile } from '../../../src/host/package-files';
 
 const read = (path: string) => readFileSync(packageFile(path), 'utf8');
 

@@ -1,5 +1,5 @@
-import type { Report } from '../../core/finding';
-import { readFieldReport } from '../../formats/field-report';
+import type { Report } from '../core/finding';
+import { readFieldReport } from '../formats/field-report';
 import { explainEvidence, mergeReports, type SymbolOptions } from './explain';
 
 /** Explains a .zombie file, which may come from another machine and another day. */

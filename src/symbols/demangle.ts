@@ -1,4 +1,4 @@
-import { findTool } from '../find-lldb';
+import { findTool } from '../host/find-lldb';
 import { runTool } from './run-tool';
 
 const known = new Map<string, string>();

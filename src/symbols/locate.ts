@@ -1,8 +1,8 @@
 // Finds the file that may speak for a module. Only the build id says that a file is the right one.
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { UserError } from '../../core/errors';
-import type { Module } from '../../core/evidence';
+import { UserError } from '../core/errors';
+import type { Module } from '../core/evidence';
 import { type Image, imagesIn } from './image';
 
 const SYSTEM_DEBUG_FOLDER = '/usr/lib/debug';

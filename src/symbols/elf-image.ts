@@ -1,5 +1,5 @@
 // The numbers are those of <elf.h>. Only 64-bit, little-endian files can have been watched.
-import type { ReadBytes } from '../binary/traits';
+import type { ReadBytes } from './binary/traits';
 import { type ImageContents, stringAt, SymbolMatcher } from './symbol-table';
 
 const SECTION = { symbols: 2, noBits: 8, dynamicSymbols: 11 };

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
-import type { ReadBytes } from '../binary/traits';
+import type { ReadBytes } from './binary/traits';
 import { readElfImage } from './elf-image';
 import { readMachOImages } from './mach-o-image';
 import type { ImageContents } from './symbol-table';

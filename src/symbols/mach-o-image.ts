@@ -1,5 +1,5 @@
 // The numbers are those of <mach-o/loader.h>, <mach-o/fat.h> and <mach-o/nlist.h>.
-import type { ReadBytes } from '../binary/traits';
+import type { ReadBytes } from './binary/traits';
 import { type ImageContents, stringAt, SymbolMatcher } from './symbol-table';
 
 const MAGIC = { thin: 0xfeedfacf, fat: 0xcafebabe };

@@ -1,7 +1,7 @@
 // Finds which variables a function keeps in its frame at some address, from llvm-dwarfdump's listing.
-import type { StackSlot } from '../../core/analysis/symbols';
-import { hex } from '../../core/finding';
-import { findTool } from '../find-lldb';
+import type { StackSlot } from '../core/analysis/symbols';
+import { hex } from '../core/finding';
+import { findTool } from '../host/find-lldb';
 import { runTool } from './run-tool';
 
 const BASES: Record<string, StackSlot['base']> = { RBP: 'fp', RSP: 'sp', W29: 'fp', FP: 'fp', WSP: 'sp', SP: 'sp' };

@@ -1,4 +1,4 @@
-import type { ReadBytes } from '../binary/traits';
+import type { ReadBytes } from './binary/traits';
 
 export interface ImageContents {
   format: 'elf' | 'mach-o';

@@ -1,4 +1,4 @@
-import type { Frame } from '../../core/finding';
+import type { Frame } from '../core/finding';
 import { withFile } from './image';
 
 const LARGEST_SOURCE_FILE = 32 << 20;

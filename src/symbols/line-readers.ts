@@ -1,8 +1,8 @@
 // Three tools that turn an address in a file into functions and lines. The first that works is used.
 import { normalize } from 'node:path';
-import type { Frame } from '../../core/finding';
-import { findLldb, findTool } from '../find-lldb';
-import { packageFile } from '../package-files';
+import type { Frame } from '../core/finding';
+import { findLldb, findTool } from '../host/find-lldb';
+import { packageFile } from '../host/package-files';
 import { runTool } from './run-tool';
 
 export interface LineRequest {

@@ -1,6 +1,6 @@
-import { labelledStacks } from '../../core/analysis/wording';
-import type { Report } from '../../core/finding';
-import { baseName } from '../../core/frames';
+import { labelledStacks } from '../core/analysis/wording';
+import type { Report } from '../core/finding';
+import { baseName } from '../core/frames';
 import type { ModuleSymbols } from './look-up';
 
 function hintFor({ module, problem, noTool, image }: ModuleSymbols, ranHere: boolean): string {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { analyze } from '../../core/analysis/analyze';
-import { answerQuery } from '../../core/analysis/query';
-import { messageOf, UserError } from '../../core/errors';
-import type { Evidence } from '../../core/evidence';
-import type { AddressInfo, Report } from '../../core/finding';
-import { parseSuppressions, type Suppression } from '../../formats/suppressions';
+import { analyze } from '../core/analysis/analyze';
+import { answerQuery } from '../core/analysis/query';
+import { messageOf, UserError } from '../core/errors';
+import type { Evidence } from '../core/evidence';
+import type { AddressInfo, Report } from '../core/finding';
+import { parseSuppressions, type Suppression } from '../formats/suppressions';
 import { symbolHints } from './hints';
 import { lookUp, type SymbolOptions } from './look-up';
 

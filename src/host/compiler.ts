@@ -1,6 +1,6 @@
 import which from 'which';
-import { UserError } from '../../core/errors';
-import type { Platform } from '../../core/platform';
+import { UserError } from '../core/errors';
+import type { Platform } from '../core/platform';
 
 const OPEN_SETTING = { type: 'open-setting', setting: 'lldbZombie.compilerPath' } as const;
 const VERSIONED_CLANGS = Array.from({ length: 17 }, (_, index) => `clang-${30 - index}`);

@@ -1,8 +1,8 @@
 // Looks up all the addresses in some evidence at once, and remembers the answers for as long as the files last.
-import { vtableSymbol } from '../../core/analysis/block-facts';
-import type { StackSlot, Symbols } from '../../core/analysis/symbols';
-import type { Block, Evidence, Location, Module } from '../../core/evidence';
-import { type Frame, hex } from '../../core/finding';
+import { vtableSymbol } from '../core/analysis/block-facts';
+import type { StackSlot, Symbols } from '../core/analysis/symbols';
+import type { Block, Evidence, Location, Module } from '../core/evidence';
+import { type Frame, hex } from '../core/finding';
 import { demangle, learnNames } from './demangle';
 import { type Image, withFile } from './image';
 import { type LineRequest, readLines } from './line-readers';

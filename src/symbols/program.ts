@@ -6,7 +6,7 @@ import { UserError } from '../core/errors';
 import { readElf } from './binary/elf';
 import { readMachO } from './binary/mach-o';
 import type { BinaryTraits } from './binary/traits';
-import { withFile } from './symbols/image';
+import { withFile } from './image';
 
 /** For a script, the traits are those of its interpreter. */
 export interface ProgramInfo extends BinaryTraits {
