@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { buildRuntime } from '../src/adapter/runtime/build';
+import { buildRuntime } from '../src/engines/runtime/build';
 import { measureDecode } from './bench/decode';
 import { measureLatency } from './bench/latency';
 import { printTable } from './bench/measure';

@@ -1,6 +1,6 @@
 // npm run lint: the linters on all code, and the type checkers on the source.
 import { execFileSync } from 'node:child_process';
-import { compileFlags, sourceFiles } from '../src/adapter/runtime/compile-command';
+import { compileFlags, sourceFiles } from '../src/engines/runtime/compile-command';
 import { runCommand } from './run-command';
 import { installSystemPackages, TO_LINT } from './setup/system-packages';
 

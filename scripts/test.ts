@@ -1,5 +1,5 @@
 // npm test: sets up what the tests need, then runs them. Arguments go to vitest.
-import { buildRuntime } from '../src/adapter/runtime/build';
+import { buildRuntime } from '../src/engines/runtime/build';
 import { bundleAll } from './bundle';
 import { runCommand } from './run-command';
 import { installNewestLldb } from './setup/newest-lldb';

@@ -1,4 +1,4 @@
-import { ATTACH_ATTRIBUTES, LAUNCH_ATTRIBUTES } from '../../src/adapter/launch-schema';
+import { ATTACH_ATTRIBUTES, LAUNCH_ATTRIBUTES } from '../../src/adapter/launch/schema';
 import { commandId, DEBUG_TYPE, SOURCE_LANGUAGES } from '../../src/editor/names';
 import { OPTION_ATTRIBUTES } from './options';
 

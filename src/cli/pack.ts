@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { join } from 'node:path';
-import { RUNTIME_OPTIONS } from '../adapter/runtime/option-text';
+import { RUNTIME_OPTIONS } from '../engines/runtime/option-text';
 import { UserError } from '../core/errors';
 import type { OperatingSystem } from '../core/platform';
 import { printable } from '../core/safe-text';

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { installMacosHeaders } from '../../scripts/setup/macos-headers';
-import { compileFlags, linkFlags, RUNTIME_SOURCES, sourceFiles } from '../../src/adapter/runtime/compile-command';
+import { compileFlags, linkFlags, RUNTIME_SOURCES, sourceFiles } from '../../src/engines/runtime/compile-command';
 import { compile, runProgram, scratch, writeSource } from '../support/programs';
 
 const OBJC = ['class_createInstance', 'object_dispose', 'objc_initWeak', 'objc_storeWeak'];

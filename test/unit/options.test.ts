@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { optionText } from '../../src/adapter/runtime/option-text';
+import { optionText } from '../../src/engines/runtime/option-text';
 import { resolveOptions } from '../../src/core/options';
 import { readTraceablePoison, traceableFill } from '../../src/core/poison';
 import { printable } from '../../src/core/safe-text';

@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError } from '../../core/errors';
-import type { Lldb } from '../engine';
+import type { Lldb } from '../../engines/engine';
 import { packageFile } from '../../host/package-files';
 import type { LldbDap } from './lldb-dap';
 

@@ -7,7 +7,7 @@ import { LldbDap } from '../dap/lldb-dap';
 import { QuietLldb } from '../dap/quiet-lldb';
 import { findLldb, findLldbDap } from '../../host/find-lldb';
 import { hostPlatform } from '../launch/configuration';
-import { buildRuntime, findCompiler } from '../runtime/build';
+import { buildRuntime, findCompiler } from '../../engines/runtime/build';
 
 export interface Check {
   /** A `note` is worth knowing, and stands in the way of nothing that is needed. */

@@ -7,7 +7,7 @@ import type { Report, Stack } from '../../core/finding';
 import type { Options } from '../../core/options';
 import { hostPlatform } from '../launch/configuration';
 import { runUnderDebugger } from '../run/run';
-import { findCompiler } from '../runtime/build';
+import { findCompiler } from '../../engines/runtime/build';
 import { runWithoutDebugger } from '../standalone/run';
 import { SELF_TEST_CASES, type SelfTestCase } from './cases';
 import type { Check } from './checks';

@@ -9,7 +9,7 @@ import type { Configuration } from '../launch/configuration';
 import { END_OF_STOP } from '../launch/lldb-arguments';
 import { isGnustepMarker } from '../watch/gnustep-marker';
 import { Watch } from '../watch/watch';
-import type { Client } from './client';
+import type { Client } from '../dap/client';
 import { Inspection } from './inspection';
 import { ProcessControl, type Stopped } from './process-control';
 import { Stops } from './stops';

@@ -8,8 +8,8 @@ import { failure, LOST_CONNECTION, Peer, reasonOf, type Reply, success } from '.
 import { findLldbDap } from '../../host/find-lldb';
 import { type Attributes, type Configuration, readConfiguration } from '../launch/configuration';
 import { explainFailure } from '../launch/explain-failure';
-import { type LaunchPlan, planLaunch } from '../launch/plan';
-import { Client } from './client';
+import { type LaunchPlan, planLaunch } from './launch-plan';
+import { Client } from '../dap/client';
 import type { Debuggee } from './debuggee';
 
 const OWN_CAPABILITIES: DebugProtocol.Capabilities = {

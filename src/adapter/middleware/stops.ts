@@ -6,11 +6,11 @@ import { nameOf, placeOf } from '../../core/frames';
 import { printable } from '../../core/safe-text';
 import type { LldbDap } from '../dap/lldb-dap';
 import type { QuietLldb } from '../dap/quiet-lldb';
-import type { Stop } from '../engine';
+import type { Stop } from '../../engines/engine';
 import { type Configuration, listAttribute } from '../launch/configuration';
 import { readStopText } from '../watch/stop-text';
 import type { Watch } from '../watch/watch';
-import type { Client } from './client';
+import type { Client } from '../dap/client';
 import { type FindingStop, pcOf } from './frames';
 import type { ProcessControl, Stopped } from './process-control';
 

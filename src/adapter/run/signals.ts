@@ -1,7 +1,7 @@
 // Makes signals do to a program under `run` what they would do to it alone.
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import type { Lldb } from '../engine';
+import type { Lldb } from '../../engines/engine';
 import { isInSignalSet } from '../watch/raw-crash';
 import { CRASH_SIGNALS } from '../watch/stop-text';
 

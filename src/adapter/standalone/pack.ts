@@ -4,9 +4,9 @@ import { messageOf, UserError } from '../../core/errors';
 import type { Options } from '../../core/options';
 import type { Platform } from '../../core/platform';
 import { packageFile } from '../../host/package-files';
-import { buildRuntime } from '../runtime/build';
-import { RUNTIME_HEADER } from '../runtime/compile-command';
-import { optionText } from '../runtime/option-text';
+import { buildRuntime } from '../../engines/runtime/build';
+import { RUNTIME_HEADER } from '../../engines/runtime/compile-command';
+import { optionText } from '../../engines/runtime/option-text';
 import { withFile } from '../../symbols/image';
 import { LAUNCHER_MARK, launcherScript } from './launcher';
 

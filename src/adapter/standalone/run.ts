@@ -7,8 +7,8 @@ import type { Report } from '../../core/finding';
 import type { Options } from '../../core/options';
 import { applySuppressions } from '../../formats/suppressions';
 import { inspectProgram, type ProgramInfo } from '../../symbols/program';
-import { buildRuntime } from '../runtime/build';
-import { RuntimeSession } from '../runtime/session';
+import { buildRuntime } from '../../engines/runtime/build';
+import { RuntimeSession } from '../../engines/runtime/session';
 import { explainEvidence, loadSuppressions, mergeReports } from '../../symbols/explain';
 import { type Ending, runChild } from './child';
 

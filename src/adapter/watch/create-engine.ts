@@ -1,11 +1,11 @@
 import { UserError } from '../../core/errors';
-import { BreakpointEngine } from '../breakpoints/engine';
-import type { Engine, EngineContext } from '../engine';
-import type { Client } from '../middleware/client';
-import { buildRuntime } from '../runtime/build';
+import { BreakpointEngine } from '../../engines/breakpoints/engine';
+import type { Engine, EngineContext } from '../../engines/engine';
+import type { Client } from '../dap/client';
+import { buildRuntime } from '../../engines/runtime/build';
 import { type EngineChoice, fallBack } from './choose-engine';
-import { noEngine } from './no-engine';
-import { RuntimeEngine } from './runtime-engine';
+import { noEngine } from '../../engines/none/engine';
+import { RuntimeEngine } from '../../engines/runtime/engine';
 
 /** The note says why this is not the engine that the user might expect. */
 export interface CreatedEngine {

@@ -1,7 +1,7 @@
 // Works out whether a stop is a finding, and adds to the engine's evidence what only the debugger can see.
 import type { Evidence, Fault, RawHolder } from '../../core/evidence';
 import type { Finding } from '../../core/finding';
-import type { Engine, EngineContext, Stop } from '../engine';
+import type { Engine, EngineContext, Stop } from '../../engines/engine';
 import type { Findings } from './findings';
 import { findLocalHolders, withLocalHolders } from './local-holders';
 import { crashEvidence, readFault } from './raw-crash';

@@ -5,7 +5,7 @@ import { baseName, userFrame } from '../../core/frames';
 import { applySuppressions, type Suppression } from '../../formats/suppressions';
 import { formatFindingText } from '../../formats/text';
 import type { Configuration } from '../launch/configuration';
-import type { Client } from '../middleware/client';
+import type { Client } from '../dap/client';
 import { explainEvidence, explainQuery, loadSuppressions, mergeReports } from '../../symbols/explain';
 import { withSourceMap } from './source-map';
 

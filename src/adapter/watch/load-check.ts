@@ -1,4 +1,4 @@
-import type { Lldb } from '../engine';
+import type { Lldb } from '../../engines/engine';
 import { quoteForLldb } from '../launch/lldb-arguments';
 import type { ProgramInfo } from '../../symbols/program';
 import { basename } from 'node:path';

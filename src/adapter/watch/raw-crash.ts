@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import type { Evidence, Fault, Incident } from '../../core/evidence';
 import type { Platform } from '../../core/platform';
-import type { Lldb } from '../engine';
+import type { Lldb } from '../../engines/engine';
 import type { StopCause } from './stop-text';
 
 /** Whether a signal is in one of the sets that Linux lists for a process. False where there is no such list. */

@@ -1,5 +1,5 @@
-import type { Client } from '../middleware/client';
-import type { RuntimeSession } from '../runtime/session';
+import type { Client } from '../dap/client';
+import type { RuntimeSession } from '../../engines/runtime/session';
 
 const INTERVAL_MS = 100;
 

@@ -2,9 +2,9 @@
 import { UserError } from '../../core/errors';
 import type { AddressInfo } from '../../core/finding';
 import { type Options, TOGGLE_NAMES, type Toggles } from '../../core/options';
-import type { Engine, EngineContext, Lldb, Stop } from '../engine';
+import type { Engine, EngineContext, Lldb, Stop } from '../../engines/engine';
 import type { Configuration } from '../launch/configuration';
-import type { Client } from '../middleware/client';
+import type { Client } from '../dap/client';
 import { chooseEngine, type EngineChoice, fallBack, notLoaded } from './choose-engine';
 import { createEngine } from './create-engine';
 import { Examiner, type Outcome } from './examiner';
@@ -12,8 +12,8 @@ import { Findings } from './findings';
 import { addGnustepMarker, prepareGnustepMarker } from './gnustep-marker';
 import { breakAfterLoading } from './load-check';
 import { findLocalHolders, withLocalHolders } from './local-holders';
-import { noEngine } from './no-engine';
-import { RuntimeEngine } from './runtime-engine';
+import { noEngine } from '../../engines/none/engine';
+import { RuntimeEngine } from '../../engines/runtime/engine';
 import { showHolderSearches } from './search-progress';
 import type { StopCause } from './stop-text';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { resolveOptions } from '../../../src/core/options';
-import { buildRuntime } from '../../../src/adapter/runtime/build';
-import { RuntimeSession } from '../../../src/adapter/runtime/session';
+import { buildRuntime } from '../../../src/engines/runtime/build';
+import { RuntimeSession } from '../../../src/engines/runtime/session';
 import { explainEvidence, mergeReports } from '../../../src/symbols/explain';
 import { casesIn, expectExplained } from '../../support/cases';
 import { compile, runProgram } from '../../support/programs';

@@ -2,10 +2,10 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError } from '../../core/errors';
 import type { Watch } from '../watch/watch';
-import { type Attributes, type Configuration, textAttribute } from './configuration';
-import { attachArguments, launchArguments, simulatorArguments } from './lldb-arguments';
-import { startInSimulator } from './simulator';
-import { buildLauncher, type TerminalRequest, throughLauncher } from './terminal-launcher';
+import { type Attributes, type Configuration, textAttribute } from '../launch/configuration';
+import { attachArguments, launchArguments, simulatorArguments } from '../launch/lldb-arguments';
+import { startInSimulator } from '../launch/simulator';
+import { buildLauncher, type TerminalRequest, throughLauncher } from '../launch/terminal-launcher';
 
 export interface LaunchPlan {
   command: 'launch' | 'attach';

@@ -4,8 +4,8 @@ import type { Evidence, Incident } from '../../core/evidence';
 import type { Toggles } from '../../core/options';
 import { readTraceablePoison } from '../../core/poison';
 import type { Engine, EngineContext, Stop, StopVerdict } from '../engine';
-import { findDeadBlocks } from '../runtime/dead-blocks';
-import { RuntimeSession } from '../runtime/session';
+import { findDeadBlocks } from './dead-blocks';
+import { RuntimeSession } from './session';
 import { readMemory } from './read-memory';
 
 /** The runtime's own handler must see these first. */

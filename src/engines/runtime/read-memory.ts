@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { hex } from '../../core/finding';
 import type { Lldb } from '../engine';
-import type { MemoryRange } from '../runtime/dead-blocks';
+import type { MemoryRange } from './dead-blocks';
 
 type Contents = (Buffer | undefined)[];
 

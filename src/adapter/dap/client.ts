@@ -2,7 +2,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { messageOf, UserError } from '../../core/errors';
 import type { CustomEvents } from '../../core/protocol';
 import { printable } from '../../core/safe-text';
-import type { Peer } from '../dap/peer';
+import type { Peer } from './peer';
 
 /** The editor, or `lldb-zombie run`. */
 export class Client {
