@@ -4,11 +4,11 @@ import { messageOf } from '../core/errors';
 import { printable } from '../core/safe-text';
 import { addDapCommand } from './dap';
 import { addDecodeCommand } from './decode';
-import { addDoctorCommand } from './doctor';
+import { addDoctorCommand } from './doctor/command';
 import { TOOL_FAILED } from './exit-codes';
 import { addLspCommand } from './lsp';
-import { addPackCommand } from './pack';
-import { addRunCommand } from './run';
+import { addPackCommand } from './pack/command';
+import { addRunCommand } from './run/command';
 
 const cli = new Command('lldb-zombie')
   .description('Stops a program when it touches a dead object or freed memory, and says whose mistake it was.')

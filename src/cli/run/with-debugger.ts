@@ -7,14 +7,14 @@ import { PassThrough } from 'node:stream';
 import { UserError } from '../../core/errors';
 import type { Report } from '../../core/finding';
 import type { Options } from '../../core/options';
-import { Peer, reasonOf, type Reply, success } from '../dap/peer';
-import { QuietLldb } from '../dap/quiet-lldb';
-import { hostPlatform } from '../launch/configuration';
-import type { TerminalRequest } from '../launch/terminal-launcher';
-import { Middleware } from '../middleware/middleware';
-import type { StoppedAtFinding } from '../middleware/stops';
+import { Peer, reasonOf, type Reply, success } from '../../adapter/dap/peer';
+import { QuietLldb } from '../../adapter/dap/quiet-lldb';
+import { hostPlatform } from '../../adapter/launch/configuration';
+import type { TerminalRequest } from '../../adapter/launch/terminal-launcher';
+import { Middleware } from '../../adapter/middleware/middleware';
+import type { StoppedAtFinding } from '../../adapter/middleware/stops';
 import { inspectProgram } from '../../symbols/program';
-import { readStopText } from '../watch/stop-text';
+import { readStopText } from '../../adapter/watch/stop-text';
 import { Signals } from './signals';
 
 export interface RunRequest {

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { messageOf } from '../../core/errors';
 import type { Report, Stack } from '../../core/finding';
 import type { Options } from '../../core/options';
-import { hostPlatform } from '../launch/configuration';
-import { runUnderDebugger } from '../run/run';
+import { hostPlatform } from '../../adapter/launch/configuration';
+import { runUnderDebugger } from '../run/with-debugger';
 import { findCompiler } from '../../engines/runtime/build';
-import { runWithoutDebugger } from '../standalone/run';
+import { runWithoutDebugger } from '../run/without-debugger';
 import { SELF_TEST_CASES, type SelfTestCase } from './cases';
 import type { Check } from './checks';
 

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { version } from '../../package.json';
-import type { Check } from '../adapter/doctor/checks';
-import { printable } from '../core/safe-text';
-import { TOOL_FAILED } from './exit-codes';
-import { addOptionFlags, optionsFromFlags } from './option-flags';
+import { version } from '../../../package.json';
+import type { Check } from './checks';
+import { printable } from '../../core/safe-text';
+import { TOOL_FAILED } from '../exit-codes';
+import { addOptionFlags, optionsFromFlags } from '../option-flags';
 
 async function printAll(checks: AsyncIterable<Check>): Promise<boolean> {
   let allWell = true;
@@ -17,10 +17,10 @@ async function printAll(checks: AsyncIterable<Check>): Promise<boolean> {
 async function doctor(flags: Record<string, unknown>): Promise<void> {
   const options = optionsFromFlags(flags);
   console.log(`LLDB Zombie ${version}`);
-  const { checkMachine } = await import('../adapter/doctor/checks');
+  const { checkMachine } = await import('./checks');
   let allWell = await printAll(checkMachine(options));
   if (flags['selfTest']) {
-    const { selfTest } = await import('../adapter/doctor/self-test');
+    const { selfTest } = await import('./self-test');
     console.log('\nSelf-test');
     allWell = (await printAll(selfTest(options))) && allWell;
   }

@@ -2,8 +2,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import type { Lldb } from '../../engines/engine';
-import { isInSignalSet } from '../watch/raw-crash';
-import { CRASH_SIGNALS } from '../watch/stop-text';
+import { isInSignalSet } from '../../adapter/watch/raw-crash';
+import { CRASH_SIGNALS } from '../../adapter/watch/stop-text';
 
 const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM', 'SIGTSTP'] as const;
 /** A terminal sends these to the program itself. */

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { FOUND_SOMETHING, TOOL_FAILED } from './exit-codes';
-import { addOptionFlags, optionsFromFlags } from './option-flags';
-import { addOutputFlags, checkOutput, type OutputFlags, writeReport } from './output';
+import { FOUND_SOMETHING, TOOL_FAILED } from '../exit-codes';
+import { addOptionFlags, optionsFromFlags } from '../option-flags';
+import { addOutputFlags, checkOutput, type OutputFlags, writeReport } from '../output';
 
 type RunFlags = OutputFlags & { debugger: boolean } & Record<string, unknown>;
 
@@ -9,8 +9,8 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
   const request = { program, args, options: optionsFromFlags(flags) };
   checkOutput(flags);
   const result = flags.debugger
-    ? await (await import('../adapter/run/run')).runUnderDebugger(request)
-    : await (await import('../adapter/standalone/run')).runWithoutDebugger(request);
+    ? await (await import('./with-debugger')).runUnderDebugger(request)
+    : await (await import('./without-debugger')).runWithoutDebugger(request);
   const hasFindings = result.report.findings.length > 0;
   const failure = 'failure' in result ? result.failure : undefined;
   // What was found before a failure is kept. An empty report would pass for a clean run.

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { join } from 'node:path';
-import { RUNTIME_OPTIONS } from '../engines/runtime/option-text';
-import { UserError } from '../core/errors';
-import type { OperatingSystem } from '../core/platform';
-import { printable } from '../core/safe-text';
-import { addOptionFlags, optionsFromFlags } from './option-flags';
+import { RUNTIME_OPTIONS } from '../../engines/runtime/option-text';
+import { UserError } from '../../core/errors';
+import type { OperatingSystem } from '../../core/platform';
+import { printable } from '../../core/safe-text';
+import { addOptionFlags, optionsFromFlags } from '../option-flags';
 
 async function pack(folder: string, flags: { platform?: OperatingSystem }): Promise<void> {
   const host = process.platform === 'darwin' ? 'macos' : 'linux';
@@ -13,7 +13,7 @@ async function pack(folder: string, flags: { platform?: OperatingSystem }): Prom
     throw new UserError(`A pack for ${os} cannot be made here.`, `Run pack on ${os === 'linux' ? 'Linux' : 'a Mac'}.`);
   }
   const options = optionsFromFlags(flags);
-  const { writePack } = await import('../adapter/standalone/pack');
+  const { writePack } = await import('./pack');
   const files = await writePack(folder, options, os === 'ios' ? { os, arch: 'arm64' } : { os });
   const next = files.includes('run')
     ? `Start a program with: ${join(folder, 'run')} PROGRAM [ARGS]`

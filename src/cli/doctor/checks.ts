@@ -3,10 +3,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { release, type } from 'node:os';
 import { messageOf, UserError } from '../../core/errors';
 import type { Options } from '../../core/options';
-import { LldbDap } from '../dap/lldb-dap';
-import { QuietLldb } from '../dap/quiet-lldb';
+import { LldbDap } from '../../adapter/dap/lldb-dap';
+import { QuietLldb } from '../../adapter/dap/quiet-lldb';
 import { findLldb, findLldbDap } from '../../host/find-lldb';
-import { hostPlatform } from '../launch/configuration';
+import { hostPlatform } from '../../adapter/launch/configuration';
 import { buildRuntime, findCompiler } from '../../engines/runtime/build';
 
 export interface Check {
