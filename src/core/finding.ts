@@ -60,6 +60,32 @@ export interface Suspect {
   reason: string;
 }
 
+export const CAUSES = [
+  'extra-release',
+  'not-retained',
+  'not-cleared',
+  'still-registered',
+  'race',
+  'escaped-deinit',
+] as const;
+export type Cause = (typeof CAUSES)[number];
+
+/** Replaces one whole line. `after` may be no line, or several. */
+export interface Edit {
+  file: string;
+  line: number;
+  before: string;
+  after: string;
+}
+
+export interface Fix {
+  /** The line to edit. */
+  frame: Frame;
+  /** One sentence, in the words of that file's language. */
+  advice: string;
+  edits?: Edit[];
+}
+
 export interface Holder {
   /** 'Window.theme', 'current_document', 'an array allocated at library.m:20' */
   name: string;
@@ -92,10 +118,18 @@ export interface Finding extends BlockFacts {
   selector?: string;
   exception?: { type?: string; signal?: string };
   access?: Stack;
+  /** The kind of mistake. `verdict` says it in a sentence. */
+  cause?: Cause;
+  fix?: Fix;
+  /** Set in place of `fix` when the evidence fits several lines equally. */
+  possibleFixes?: Fix[];
+  /** For a race: what the other thread was doing with the field. */
+  racing?: Stack;
+  /** A release that is itself the mistake. */
   suspect?: Suspect;
   /** Set in place of `suspect` when several releases are equally likely. */
   possibleSuspects?: Suspect[];
-  /** Whose mistake it was, in a sentence, where no single release can be blamed. */
+  /** What the mistake was, in a sentence. */
   verdict?: string;
   /** How the finding was reached, what to do next, and what could not be seen. */
   notes?: string[];
@@ -114,6 +148,8 @@ export interface Report {
   notes?: string[];
   /** How many findings the suppressions silenced. */
   suppressed?: number;
+  /** How many blocks were freed, and how many of those were guarded. */
+  coverage?: { freed: number; guarded: number };
 }
 
 /** The answer to "what is at this address?". */
