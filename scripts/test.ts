@@ -6,7 +6,16 @@ import { installNewestLldb } from './setup/newest-lldb';
 import { installSystemPackages, TO_TEST } from './setup/system-packages';
 import { installVsCode } from './setup/vscode';
 
+const args = process.argv.slice(2);
+
+/** The unit tests need nothing but the npm packages, so they run on any system. */
+function asksOnlyForUnitTests(): boolean {
+  const paths = args.filter((arg) => /^(\.\/)?test(\/|$)/.test(arg));
+  return paths.length > 0 && paths.every((path) => /^(\.\/)?test\/unit(\/|$)/.test(path));
+}
+
 async function setUp(): Promise<void> {
+  if (asksOnlyForUnitTests()) return;
   installSystemPackages(TO_TEST);
   installNewestLldb();
   await installVsCode();
@@ -15,5 +24,5 @@ async function setUp(): Promise<void> {
 }
 
 void setUp().then(() => {
-  process.exitCode = runCommand('node_modules/.bin/vitest', ['run', ...process.argv.slice(2)]);
+  process.exitCode = runCommand('node_modules/.bin/vitest', ['run', ...args]);
 });
