@@ -5,10 +5,13 @@ import tseslint from 'typescript-eslint';
 const MAY_IMPORT = {
   core: [],
   formats: ['core'],
-  adapter: ['core', 'formats'],
+  host: ['core'],
+  symbols: ['core', 'formats', 'host'],
+  engines: ['core', 'formats', 'host', 'symbols'],
+  adapter: ['core', 'formats', 'host', 'symbols', 'engines'],
   server: ['core', 'formats'],
-  cli: ['core', 'formats', 'adapter', 'server'],
-  editor: ['core', 'formats', 'adapter'],
+  cli: ['core', 'formats', 'host', 'symbols', 'engines', 'adapter', 'server'],
+  editor: ['core', 'formats', 'host', 'symbols'],
 };
 
 function boundary([folder, allowed]) {

@@ -1,4 +1,4 @@
-"""Turns addresses in files into functions and lines, with no process. Run by src/adapter/symbols/line-readers.ts."""
+"""Turns addresses in files into functions and lines, with no process. Run by src/symbols/line-readers.ts."""
 
 from __future__ import annotations
 

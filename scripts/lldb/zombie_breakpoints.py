@@ -1,4 +1,4 @@
-"""What src/adapter/breakpoints/engine.ts asks of the breakpoint engine. Addresses travel as hex strings."""
+"""What src/engines/breakpoints/engine.ts asks of the breakpoint engine. Addresses travel as hex strings."""
 from __future__ import annotations
 
 from typing import Any
@@ -57,7 +57,7 @@ def is_at_new_signal(debugger: lldb.SBDebugger, thread_id: int) -> bool:
 
 
 def verdict(debugger: lldb.SBDebugger, thread_id: int) -> Json:
-    """A StopVerdict of src/adapter/engine.ts."""
+    """A StopVerdict of src/engines/engine.ts."""
     engine, process = _engine(debugger), debugger.GetSelectedTarget().GetProcess()
     watch = engine.watch_at_stop(process) if engine.active else None
     thread = process.GetThreadByID(thread_id)

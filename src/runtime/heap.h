@@ -1,6 +1,6 @@
 // The runtime is its own allocator, so that any address leads to its block at once and with no lock.
 // The heap is made of spans. A span has a header, a record and a free bit for each of its slots, and
-// then the slots, all of one size class. src/adapter/runtime/layout.ts reads the same layout.
+// then the slots, all of one size class. src/engines/runtime/layout.ts reads the same layout.
 #pragma once
 
 #include "base.h"

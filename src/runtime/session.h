@@ -1,5 +1,5 @@
 // The page that lldb-zombie shares with every process of a run. Its twin is
-// src/adapter/runtime/layout.ts. A process with no session has a private one.
+// src/engines/runtime/layout.ts. A process with no session has a private one.
 #pragma once
 
 #include "base.h"
