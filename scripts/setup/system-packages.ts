@@ -1,8 +1,11 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import which from 'which';
+import { findTool } from '../../src/host/find-lldb';
+
+const LLDB = 'lldb-19';
 
 /** What the main job needs: LLDB, a compiler and Foundation. */
-export const TO_RUN = ['lldb-19', 'clang-19', 'gcc', 'gobjc', 'libgnustep-base-dev', 'gnustep-make', 'make'];
+export const TO_RUN = [LLDB, 'clang-19', 'gcc', 'gobjc', 'libgnustep-base-dev', 'gnustep-make', 'make'];
 
 export const TO_TEST = [
   ...TO_RUN,
@@ -36,21 +39,47 @@ export function aptGet(args: string[]): void {
   execFileSync(program, rest, { stdio: ['inherit', 'ignore', 'inherit'] });
 }
 
-/** Installs the Debian packages that are missing, and names them first. Elsewhere it leaves the system alone. */
+/** Debian's LLDBs conflict with each other, so one that the user already has is taken in place of ours. */
+function isProvided(name: string): boolean {
+  return isInstalled(name) || (name === LLDB && findTool('lldb-dap') !== undefined);
+}
+
+function removedByInstalling(names: string[]): string[] {
+  const args = ['--simulate', 'install', '--no-install-recommends', ...names];
+  const { stdout } = spawnSync('apt-get', args, { encoding: 'utf8' });
+  return [...stdout.matchAll(/^(?:Remv|Purg) (\S+)/gm)].map(([, name = '']) => name);
+}
+
+function refuse(reason: string): never {
+  console.error(reason);
+  process.exit(1);
+}
+
+/** Installs the Debian packages that are missing, and names them first. It never removes one. */
 export function installSystemPackages(names: string[]): void {
   if (process.platform !== 'linux') return;
   if (!which.sync('apt-get', { nothrow: true })) {
     console.error(`This system has no apt-get. It needs its own equivalents of: ${names.join(' ')}`);
     return;
   }
-  const missing = names.filter((name) => !isInstalled(name));
+  const missing = names.filter((name) => !isProvided(name));
   if (missing.length === 0) return;
   console.error(`Installing system packages: ${missing.join(' ')}`);
+  const byHand = `apt-get install ${missing.join(' ')}`;
   try {
     aptGet(['update']);
-    aptGet(['install', '--yes', '--no-install-recommends', ...missing]);
+    const removed = removedByInstalling(missing);
+    if (removed.length > 0) {
+      const otherWay = missing.includes(LLDB)
+        ? '\nOr put an lldb-dap on the PATH, and it is used in place of lldb-19.'
+        : '';
+      refuse(
+        `Nothing was installed, because apt-get would remove: ${removed.join(' ')}\n` +
+          `If you can do without those, run as root: ${byHand}${otherWay}`,
+      );
+    }
+    aptGet(['install', '--yes', '--no-remove', '--no-install-recommends', ...missing]);
   } catch {
-    console.error(`They could not be installed. As root, run: apt-get install ${missing.join(' ')}`);
-    process.exit(1);
+    refuse(`They could not be installed. As root, run: ${byHand}`);
   }
 }
