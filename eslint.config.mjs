@@ -1,7 +1,8 @@
 import js from '@eslint/js';
+import { dirname, relative, resolve, sep } from 'node:path';
 import tseslint from 'typescript-eslint';
 
-/** The folders that each folder of src/ may import from. */
+/** The rooms that each room of src/ may import from. A room may name only those above it here, so there is no circle. */
 const MAY_IMPORT = {
   core: [],
   formats: ['core'],
@@ -14,14 +15,40 @@ const MAY_IMPORT = {
   editor: ['core', 'formats', 'host', 'symbols'],
 };
 
-function boundary([folder, allowed]) {
-  const patterns = Object.keys(MAY_IMPORT)
-    .filter((other) => other !== folder && !allowed.includes(other))
-    .map((other) => ({ regex: `^(\\.\\./)+${other}/`, message: `src/${folder} may not import src/${other}.` }));
-  if (folder !== 'editor') patterns.push({ regex: '^vscode$', message: 'Only src/editor may import vscode.' });
-  if (folder === 'core') patterns.push({ regex: '^(?!\\.|zod$)', message: 'src/core is pure: no I/O.' });
-  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+/** The same for the rooms inside a room. Each may also import the files that stand beside them. */
+const INNER_ROOMS = {
+  engines: { none: [], runtime: [], breakpoints: [] },
+  adapter: { dap: [], launch: ['dap'], watch: ['dap', 'launch'], middleware: ['dap', 'launch', 'watch'] },
+};
+
+/** The rule that an import from `from` to `to` breaks, if any. Both are paths below src/. */
+function brokenRule(from, to) {
+  const [[room, innerRoom], [otherRoom, otherInnerRoom]] = [from, to].map((path) => dirname(path).split(sep));
+  const may = (table, one, other) => {
+    const names = Object.keys(table);
+    return one === other || (table[one]?.includes(other) && names.indexOf(other) < names.indexOf(one));
+  };
+  if (otherRoom === '..') return undefined;
+  if (!may(MAY_IMPORT, room, otherRoom)) return `src/${room} may not import src/${otherRoom}.`;
+  const inner = room === otherRoom && innerRoom && otherInnerRoom && INNER_ROOMS[room];
+  if (inner && !may(inner, innerRoom, otherInnerRoom)) {
+    return `src/${room}/${innerRoom} may not import src/${room}/${otherInnerRoom}.`;
+  }
+  return undefined;
 }
+
+const importDirection = {
+  create: (context) => ({
+    'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration'({ source }) {
+      if (!source?.value?.startsWith('.')) return;
+      const below = (path) => relative(resolve(context.cwd, 'src'), path);
+      const message = brokenRule(below(context.filename), below(resolve(dirname(context.filename), source.value)));
+      if (message) context.report({ node: source, message });
+    },
+  }),
+};
+
+const forbid = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
 
 export default tseslint.config(
   { ignores: ['dist', 'node_modules'] },
@@ -36,5 +63,11 @@ export default tseslint.config(
       '@typescript-eslint/no-floating-promises': 'error',
     },
   },
-  Object.entries(MAY_IMPORT).map(boundary),
+  {
+    files: ['src/**/*.ts'],
+    plugins: { rooms: { rules: { 'import-direction': importDirection } } },
+    rules: { 'rooms/import-direction': 'error' },
+  },
+  { files: ['src/**'], ignores: ['src/editor/**'], rules: forbid('^vscode$', 'Only src/editor may import vscode.') },
+  { files: ['src/core/**'], rules: forbid('^(?!\\.|zod$)', 'src/core is pure: no I/O.') },
 );
