@@ -1,3 +1,4 @@
+// Written by hand: npm's ELF readers (elfinfo, elfy) parse a whole file, and a finding needs a few bytes of large ones.
 // The numbers are those of <elf.h>. Only 64-bit, little-endian files can have been watched.
 import type { ReadBytes } from './binary/traits';
 import { type ImageContents, stringAt, SymbolMatcher } from './symbol-table';

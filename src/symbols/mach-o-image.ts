@@ -1,3 +1,4 @@
+// Written by hand: npm's `macho` takes a whole file, and does not read its UUID.
 // The numbers are those of <mach-o/loader.h>, <mach-o/fat.h> and <mach-o/nlist.h>.
 import type { ReadBytes } from './binary/traits';
 import { type ImageContents, stringAt, SymbolMatcher } from './symbol-table';

@@ -1,3 +1,4 @@
+// @vscode/debugadapter does the framing. It has no class that both asks and answers with no time limit, as a proxy must.
 import { ProtocolServer } from '@vscode/debugadapter/lib/protocol';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Readable, Writable } from 'node:stream';

@@ -1,3 +1,4 @@
+// Written by hand: iced-x86 and Capstone are WebAssembly of 0.8 and 1.8 MB, to be loaded for one instruction a finding.
 import { type Operand, type RegisterValues, sum } from './operand';
 import { displacementUnit, hasMemoryOperand, hasVectorIndex, isStore, isVector } from './x86-opcode';
 import { type Opcode, readOpcode } from './x86-opcode';

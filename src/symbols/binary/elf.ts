@@ -1,3 +1,4 @@
+// Written by hand: npm's ELF readers parse a whole file, and every launch waits for this one.
 import type { Architecture } from '../../core/platform';
 import { type BinaryTraits, type ReadBytes, sanitizerIn } from './traits';
 

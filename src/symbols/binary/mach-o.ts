@@ -1,3 +1,4 @@
+// Written by hand: npm's `macho` reads neither the platform nor the code signature's flags and entitlements.
 // The numbers are those of <mach-o/loader.h>, <mach-o/fat.h> and xnu's cs_blobs.h.
 import type { Architecture, OperatingSystem } from '../../core/platform';
 import { type BinaryTraits, type ReadBytes, sanitizerIn } from './traits';
