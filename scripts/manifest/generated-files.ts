@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { packageFile } from '../../src/host/package-files';
 import { CRASH_REPORT_LANGUAGE, DEBUG_TYPE, FIELD_REPORT_EDITOR, SOURCE_LANGUAGES } from '../../src/editor/names';
 import { DEBUGGER } from './debugger';
+import { NOTICES_IN_C, NOTICES_IN_PYTHON } from './notices';
 import { EDITOR_SETTINGS_TABLE, OPTIONS_TABLE, SETTINGS } from './options';
 import { WALKTHROUGH } from './walkthrough';
 import { WORKBENCH } from './workbench';
@@ -57,5 +58,7 @@ export function generatedFiles(): Record<string, string> {
   return {
     'package.json': `${JSON.stringify({ ...JSON.parse(read('package.json')), ...MANIFEST }, null, 2)}\n`,
     'docs/options.md': [OPTIONS_TABLE, EDITOR_SETTINGS_TABLE].reduce(withTable, read('docs/options.md')),
+    'src/runtime/report/notices.h': NOTICES_IN_C,
+    'scripts/lldb/lldb_zombie/notices.py': NOTICES_IN_PYTHON,
   };
 }

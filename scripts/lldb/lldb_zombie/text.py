@@ -1,9 +1,10 @@
-"""Findings in words, for plain LLDB. Under the debug adapter the fuller analysis in src/core does this."""
+"""A finding's notice and stacks, for plain LLDB. Under the debug adapter, src/core explains it in full."""
 from __future__ import annotations
 
 import os
 import re
 
+from . import notices
 from .quarantine import Block
 from .recorder import Incident, Recorder
 from .stacks import Json, Place, Trace
@@ -52,36 +53,38 @@ def _block_lines(block: Block | None) -> list[str]:
     return _stack_lines("freed", block.freed) + _stack_lines("allocated", block.allocated) + holders
 
 
-def _name(block: Block) -> str:
+def _type(block: Block) -> str:
     vtable = (block.vtable.code.GetSymbol().GetName() or "") if block.vtable else ""
-    kind = block.class_name or vtable.partition("vtable for ")[2] or "block"
-    state = "live" if block.state == "live" else "deallocated" if block.class_name else "freed"
-    return f"a {state} {kind} ({block.pointer:#x})"
+    return block.class_name or vtable.partition("vtable for ")[2] or "block"
 
 
-def _headline(details: Json, block: Block | None) -> str:
+def _state(block: Block) -> str:
+    return "live" if block.state == "live" else "deallocated" if block.class_name else "freed"
+
+
+def _notice(details: Json, block: Block | None) -> str:
     if details["type"] == "fault":
         if block:
-            return f"A value that was read from {_name(block)} was used as a pointer"
+            return notices.FOLLOWED
         fault = details["fault"]
-        where = f" at {fault['address']}" if "address" in fault else ""
-        what = "The stack overflowed" if "stackOverflow" in fault else "The program crashed"
-        return f"{what}: {fault['signal']}{where}"
-    address = int(details["address"], 16)
-    if not block:
-        return f"{address:#x} was freed, but the allocator never gave it out"
-    if details["type"] == "message":
-        return f"-[{block.class_name} {details['selector']}] was sent to {_name(block)}"
+        return notices.OVERFLOW if "stackOverflow" in fault else notices.CRASH.format(signal=fault["signal"])
     if details["type"] == "damage":
-        return f"Offset {address - block.pointer} of {_name(block)} was written to"
-    if address in (block.start, block.object):
-        return f"A second free of {_name(block)}"
-    return f"A pointer {'into' if block.contains(address) else 'that was read from'} {_name(block)} was freed"
+        return notices.WRITTEN
+    address = int(details["address"], 16)
+    if block and details["type"] == "message":
+        return notices.MESSAGE.format(type=block.class_name, selector=details["selector"])
+    if block and address in (block.start, block.object):
+        return notices.FREED_TWICE.format(state=_state(block), type=_type(block))
+    if block and not block.contains(address):
+        return notices.PASSED_TO_FREE
+    return notices.INVALID_FREE.format(address=hex(address))
 
 
 def incident_text(incident: Incident) -> str:
     repeats = f", {incident.count} times" if incident.count > 1 else ""
-    lines = [_headline(incident.details, incident.block) + repeats, *_stack_lines("used", incident.access)]
+    address = hex(incident.block.pointer) if incident.block else incident.details.get("fault", {}).get("address")
+    notice = _notice(incident.details, incident.block) + (f" ({address})" if address else "")
+    lines = [notice + repeats, *_stack_lines("used", incident.access)]
     return printable("\n".join(lines + _block_lines(incident.block)))
 
 
@@ -89,7 +92,8 @@ def address_text(address: int, block: Block | None) -> str:
     if not block:
         return f"{address:#x} is in no block that is known."
     relation = "is in" if block.contains(address) else "was read from"
-    return printable("\n".join([f"{address:#x} {relation} {_name(block)}", *_block_lines(block)]))
+    summary = f"{address:#x} {relation} a {_state(block)} {_type(block)} ({block.pointer:#x})"
+    return printable("\n".join([summary, *_block_lines(block)]))
 
 
 def _site_text(what: str, place: Place) -> str:
