@@ -2,7 +2,7 @@ import { array, boolean, enum as oneOf, gte, int, literal, looseObject as object
 import { record, string } from 'zod/mini';
 import { toDotPath } from 'zod/v4/core';
 import { messageOf, UserError } from '../core/errors';
-import { FINDING_KINDS, type Report } from '../core/finding';
+import { CAUSES, FINDING_KINDS, type Report } from '../core/finding';
 
 export function formatReportJson(report: Report): string {
   // JSON may hold these characters as they are, but a terminal would act on them.
@@ -16,6 +16,8 @@ function reportSchema() {
   const frame = object({ function: text, file: text, line: number, module: text, pc: text, library: flag });
   const stack = object({ thread: text, frames: array(frame), truncated: flag });
   const suspect = object({ frame, reason: string() });
+  const edit = object({ file: string(), line: int().check(gte(1)), before: string(), after: string() });
+  const fix = object({ frame, advice: string(), edits: optional(array(edit)) });
   const event = oneOf(['alloc', 'retain', 'release', 'autorelease', 'dealloc']);
   const links = { pairedWith: number, queuedBy: number, balanced: flag, suspect: flag };
   const sites = array(object({ event, count: natural, stack }));
@@ -35,6 +37,10 @@ function reportSchema() {
     freed: optional(stack),
     history: optional(array(object({ event, retainCount: int(), stack, ...links }))),
     foldedEvents: optional(object({ before: natural, count: natural, sites })),
+    cause: optional(oneOf(CAUSES)),
+    fix: optional(fix),
+    possibleFixes: optional(array(fix)),
+    racing: optional(stack),
     suspect: optional(suspect),
     possibleSuspects: optional(array(suspect)),
     verdict: text,
@@ -43,9 +49,20 @@ function reportSchema() {
     registers: optional(record(string(), string())),
     process: optional(object({ name: string(), pid: number })),
     origin: optional(object({ file: text, line: natural })),
+    files: optional(array(string())),
   });
   const engine = optional(oneOf(['runtime', 'breakpoints']));
-  return object({ schemaVersion: literal(1), findings: array(finding), engine, notes, suppressed: number });
+  const coverage = optional(object({ freed: natural, guarded: natural }));
+  const unread = optional(array(object({ file: text, line: number, problem: string() })));
+  return object({
+    schemaVersion: literal(1),
+    findings: array(finding),
+    engine,
+    notes,
+    suppressed: number,
+    coverage,
+    unread,
+  });
 }
 
 const FIX = 'Give a file that was written by --format json or by Export Findings.';

@@ -10,7 +10,16 @@ export interface TextOptions {
   fullPaths?: boolean;
 }
 
-const STYLES = { plain: '', heading: '1;31', strong: '1', faint: '2', place: '36', blame: '1;33' };
+const STYLES = {
+  plain: '',
+  heading: '1;31',
+  strong: '1',
+  faint: '2',
+  place: '36',
+  blame: '1;33',
+  removed: '31',
+  added: '32',
+};
 export type Style = keyof typeof STYLES;
 
 /** A row with a `place` is set in columns. Without one, `text` runs on from the label. */

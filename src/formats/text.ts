@@ -1,34 +1,24 @@
-import { labelledStacks, plural, suspectsOf } from '../core/analysis/wording';
+import { plural } from '../core/analysis/wording';
+import { coverageNote } from '../core/coverage';
 import type { AddressInfo, BlockFacts, Finding, Report } from '../core/finding';
+import { shownStacks } from '../core/mistake';
+import { mistakeRows } from './text-fix';
 import { historyRows } from './text-history';
-import { frameRow, sourceRows, stackRows } from './text-stack';
+import { stackRows } from './text-stack';
 import { layOut, paint, type Row, type TextOptions } from './text-table';
 
 export type { TextOptions };
 
 const MOST_HOLDERS = 4;
-const MOST_SUSPECTS = 8;
 
 function labelled(label: string, texts: string[]): Row[] {
   return texts.map((text, index) => ({ label: index === 0 ? label : '', text }));
 }
 
 function allStackRows(facts: Partial<Finding>, options: TextOptions): Row[] {
-  const stacks = labelledStacks(facts);
+  const stacks = shownStacks(facts);
   const showThread = new Set(stacks.map(({ stack }) => stack.thread).filter(Boolean)).size > 1;
   return stacks.flatMap(({ label, stack }) => stackRows(label, stack, showThread, options));
-}
-
-function blameRows(finding: Finding, options: TextOptions): Row[] {
-  const suspects = suspectsOf(finding)
-    .slice(0, MOST_SUSPECTS)
-    .flatMap(({ frame, reason }): Row[] => [
-      { ...frameRow(frame, options), label: finding.suspect ? 'suspect' : 'perhaps', remark: reason, style: 'blame' },
-      ...sourceRows(frame, options),
-    ]);
-  const more = suspectsOf(finding).length - MOST_SUSPECTS;
-  if (more > 0) suspects.push({ text: `… ${plural(more, 'more release')}`, style: 'faint' });
-  return [...labelled('verdict', finding.verdict ? [finding.verdict] : []), ...suspects];
 }
 
 function holderRows({ holders = [] }: BlockFacts): Row[] {
@@ -63,7 +53,7 @@ export function formatFindingText(finding: Finding, options: TextOptions = {}): 
   const qualifiers = [finding.certainty === 'likely' && 'likely', finding.count > 1 && plural(finding.count, 'time')];
   const suffix = qualifiers.filter(Boolean).join(', ');
   const heading = paint(finding.message, 'heading', options) + (suffix && `  [${suffix}]`);
-  const story = [...allStackRows(finding, options), ...blameRows(finding, options), ...holderRows(finding)];
+  const story = [...mistakeRows(finding, options), ...allStackRows(finding, options), ...holderRows(finding)];
   const history = options.fullHistory || saysMoreThanTheStacks(finding) ? historyRows(finding, options) : [];
   const remarks = [...contextRows(finding), ...(finding.notes ?? []).map((text) => ({ label: 'note', text }))];
   return [heading, ...layOut([...story, ...history, ...remarks], options), ''].join('\n');
@@ -88,7 +78,8 @@ export function formatReportText(report: Report, options: TextOptions = {}): str
     suppressed && `${suppressed} suppressed`,
     engine === 'breakpoints' && 'with the breakpoint engine',
   ];
-  const ending = [summary.filter(Boolean).join(', '), ...notes].map(
+  const gap = coverageNote(report);
+  const ending = [summary.filter(Boolean).join(', '), ...notes, ...(gap ? [gap] : [])].map(
     (line) => `${paint('lldb-zombie:', 'strong', options)} ${paint(line, 'plain', options)}\n`,
   );
   return [...findings.map((finding) => formatFindingText(finding, options)), ending.join('')].join('\n');

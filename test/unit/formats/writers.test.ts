@@ -67,12 +67,12 @@ describe('text', () => {
     const readSource = () => `${'\r\n'.repeat(15)}\t[photo release];\r\n`;
     expect(formatReportText(reportOf(sample()), { readSource })).toMatchInlineSnapshot(`
       "-[Photo release] was sent to a deallocated Photo (0x2a80)
+        suspect    share                library.m:16  releases it without having retained it
+                     16 | [photo release];
         used       -[Library close:]    library.m:27  in -[NSObject release]
                    main                 library.m:40
         freed      main                 library.m:26
         allocated  main                 library.m:21
-        suspect    share                library.m:16  releases it without having retained it
-                     16 | [photo release];
         held by    an array allocated at library.m:20
         history    1 alloc       main   library.m:21
                    0 release     share  library.m:16  <- suspect
