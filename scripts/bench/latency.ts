@@ -8,6 +8,8 @@ import { join } from 'node:path';
 import { Peer } from '../../src/adapter/dap/peer';
 import { findLldbDap } from '../../src/host/find-lldb';
 import { packageFile } from '../../src/host/package-files';
+import { outputOf } from '../run-command';
+import { median } from './measure';
 
 /** Medians, in milliseconds. */
 export interface Latency {
@@ -44,21 +46,14 @@ const PROGRAMS = [
       'id dead = [NSObject new]; [dead release];',
       'return [dead hash];',
     ),
-    flags: () =>
-      ['--objc-flags', '--base-libs'].flatMap((flag) =>
-        execFileSync('gnustep-config', [flag], { encoding: 'utf8' }).trim().split(/\s+/),
-      ),
+    flags: () => ['--objc-flags', '--base-libs'].flatMap((flag) => outputOf('gnustep-config', flag).split(/\s+/)),
   },
 ];
 
 async function timed(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now();
   await work();
-  return performance.now() - start;
-}
-
-function median(values: number[]): number {
-  return Math.round(values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN);
+  return Math.round(performance.now() - start);
 }
 
 /** Does what an editor does, from the launch to the finding. The stock adapter is stopped before the fault. */

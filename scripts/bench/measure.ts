@@ -36,7 +36,7 @@ export function measureOnce({ through = [], program, env = {} }: Command, folder
   return { seconds, megabytes: Number(readFileSync(peakFile, 'utf8')) / 1024, output: result.stdout };
 }
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 

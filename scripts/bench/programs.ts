@@ -1,14 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { basename, extname, join } from 'node:path';
+import { outputOf } from '../run-command';
 import type { Command } from './measure';
 
 const SOURCES = 'scripts/bench/workloads';
 
 export const WITH_NO_DEBUGGER = [process.execPath, 'dist/cli.js', 'run', '--no-debugger', '--'];
 export const WITH_DEBUGGER = [process.execPath, 'dist/cli.js', 'run', '--'];
-
-const outputOf = (command: string, ...args: string[]): string =>
-  execFileSync(command, args, { encoding: 'utf8' }).trim();
 
 export function build(name: string, folder: string, flags: string[] = []): string {
   const output = join(folder, basename(name, extname(name)) + flags.join('').replace(/\W/g, '-'));

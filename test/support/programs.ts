@@ -3,6 +3,7 @@ import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from '
 import { tmpdir } from 'node:os';
 import { basename, extname, join, resolve } from 'node:path';
 import { afterAll } from 'vitest';
+import { outputOf } from '../../scripts/run-command';
 
 export const ROOT = resolve(__dirname, '../..');
 export const CLI = join(ROOT, 'dist/cli.js');
@@ -28,8 +29,6 @@ export function writeSource(name: string, text: string) {
   writeFileSync(path, text);
   return path;
 }
-
-const outputOf = (command: string, ...args: string[]) => execFileSync(command, args, { encoding: 'utf8' }).trim();
 
 // Kept, because gnustep-config is a slow shell script.
 let knownObjectiveCFlags: string[] | undefined;
