@@ -79,7 +79,7 @@ async function debugOnce([command = '', ...args]: string[], binary: string, sour
   const breakAt = (line: number) => peer.ask('setBreakpoints', { source: { path: source }, breakpoints: [{ line }] });
   await breakAt(FIRST_LINE);
   await untilShown('configurationDone');
-  const launch = performance.now() - start;
+  const launch = Math.round(performance.now() - start);
   const steps: number[] = [];
   while (steps.length < STEPS) steps.push(await timed(() => untilShown('next')));
   if (toFinding) await breakAt(FAULTY_LINE).then(() => untilShown('continue'));

@@ -11,7 +11,7 @@ export const TO_TEST = [
   ...TO_RUN,
   ...['g++', 'git', 'perl', 'python3', 'sqlite3', 'lld-19', 'llvm-19', 'libclang-rt-19-dev'],
   ...['gnustep-base-runtime', 'procps', 'binutils', 'util-linux', 'mount', 'chromium', 'fonts-dejavu-core'],
-  ...['qemu-user', 'gcc-aarch64-linux-gnu', 'libc6-dev-arm64-cross'],
+  ...['qemu-user', 'gcc-aarch64-linux-gnu', 'libc6-dev-arm64-cross', 'valgrind', 'gdb'],
 ];
 
 export const TO_LINT = [
@@ -25,7 +25,7 @@ export const TO_LINT = [
   'libc6-dev-arm64-cross',
 ];
 
-export const TO_BENCHMARK = [...TO_RUN, 'libclang-rt-19-dev', 'sqlite3', 'python3', 'time'];
+export const TO_BENCHMARK = [...TO_RUN, 'libclang-rt-19-dev', 'sqlite3', 'python3', 'time', 'valgrind'];
 
 function isInstalled(name: string): boolean {
   const query = spawnSync('dpkg-query', ['--show', '--showformat=${db:Status-Status}', name], { encoding: 'utf8' });
