@@ -1,5 +1,5 @@
 // The traceable fill is 0x5555·TTTTTTTT·5555 for freed memory and 0xaaaa·TTTTTTTT·aaaa for new
-// memory. T is the block's tag, which is never given to a second block. See src/runtime/fill.h.
+// memory. T is the block's tag, which is never given to a second block. See src/runtime/traps/fill.h.
 
 export type Fill = 'freed' | 'uninitialized';
 

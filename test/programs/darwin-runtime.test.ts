@@ -83,7 +83,7 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
     const source = writeSource(
       'look-up.c',
       `#include <stdio.h>
-       #include "${RUNTIME_SOURCES}/darwin/compact_unwind.c"
+       #include "${RUNTIME_SOURCES}/os/darwin/compact_unwind.c"
        int main(int count, char **arguments) {
          static uint32_t section[1 << 16], offset;
          fread(section, 1, sizeof section, fopen(arguments[1], "rb"));

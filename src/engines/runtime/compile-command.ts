@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { resolveOptions } from '../../core/options';
 import type { Platform } from '../../core/platform';
 import { packageFile } from '../../host/package-files';
@@ -22,14 +22,13 @@ export function libraryName(platform: Platform): string {
   return appleSdk(platform) ? 'liblldb-zombie.dylib' : 'liblldb-zombie.so';
 }
 
-/** The shared C files, and those in the folder of the platform's operating system. */
+/** Every C file, but for those in a folder that is named for another operating system. */
 export function sourceFiles(platform: Platform, endings = ['.c']): string[] {
-  return [RUNTIME_SOURCES, join(RUNTIME_SOURCES, appleSdk(platform) ? 'darwin' : 'linux')].flatMap((folder) =>
-    readdirSync(folder)
-      .filter((name) => endings.some((ending) => name.endsWith(ending)))
-      .sort()
-      .map((name) => `${folder}/${name}`),
-  );
+  const otherSystem = appleSdk(platform) ? 'linux' : 'darwin';
+  return readdirSync(RUNTIME_SOURCES, { recursive: true, encoding: 'utf8' })
+    .filter((path) => endings.some((ending) => path.endsWith(ending)) && !path.split(sep).includes(otherSystem))
+    .sort()
+    .map((path) => join(RUNTIME_SOURCES, path));
 }
 
 /** No debug information, so that stepping never enters the runtime. Merging neighbouring words into vectors only stalls it. */

@@ -1,5 +1,5 @@
 // The layout that the runtime shares with the adapter. The C side asserts the same offsets, in
-// src/runtime/session.h and heap.h. A change to either needs a new version in both.
+// src/runtime/os/session.h and heap/heap.h. A change to either needs a new version in both.
 
 export const SESSION = {
   magic: 0x424d4f5a,

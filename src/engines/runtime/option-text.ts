@@ -7,7 +7,7 @@ export const RUNTIME_OPTIONS = [
   ...(['classes', 'ignoreClasses', 'appClassesOnly', 'objectsOnly'] as const),
 ] satisfies OptionName[];
 
-/** The value of LLDB_ZOMBIE_OPTIONS, as src/runtime/options.c reads it: 'guard=off classes=A,B*'. */
+/** The value of LLDB_ZOMBIE_OPTIONS, as src/runtime/os/options.c reads it: 'guard=off classes=A,B*'. */
 export function optionText(options: Options): string {
   return RUNTIME_OPTIONS.filter((name) => options[name] !== undefined)
     .map((name) => `${name}=${String(options[name])}`)

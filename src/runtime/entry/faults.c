@@ -1,0 +1,167 @@
+#include "faults.h"
+
+#include "allocator.h"
+#include "branch_target.h"
+#include "debugger.h"
+#include "../traps/fill.h"
+#include "../report/findings.h"
+#include "../traps/guard.h"
+#include "../os/machine.h"
+#include "../os/options.h"
+#include "../heap/probe.h"
+#include "signals.h"
+
+static bool is_memory_fault(const struct fault *fault) {
+  return !fault->sent && (fault->signal == SIGSEGV || fault->signal == SIGBUS);
+}
+
+static bool is_stack_overflow(const struct fault *fault) {
+  uintptr_t sp = fault->machine.frame.sp;
+  if (!is_memory_fault(fault) || !fault->has_address || is_in_heap(fault->address)) return false;
+  // A call or a push faults just below the stack pointer. A large frame puts the pointer itself out of bounds.
+  return fault->address < sp ? sp - fault->address <= 4 * KB : fault->address - sp < 256 * MB && !os_is_readable(sp);
+}
+
+static void read_fault(struct fault *fault, int signal, const siginfo_t *info, const void *context) {
+  *fault = (struct fault){.signal = signal, .code = info->si_code, .sent = os_signal_was_sent(info, context)};
+  os_read_context(context, &fault->machine);
+  fault->has_address = is_memory_fault(fault) && os_has_fault_address(info, context);
+  fault->address = fault->has_address ? (uintptr_t)info->si_addr : 0;
+  uint64_t target = is_memory_fault(fault) && !fault->has_address ? branch_target_in_memory(&fault->machine) : 0;
+  if (target >> 48 == PLAIN_FREED >> 48 || target >> 48 == PLAIN_NEW >> 48) fault->target = target;
+  fault->stack_overflow = is_stack_overflow(fault);
+  fault->handled = program_handles(signal, fault->stack_overflow);
+}
+
+// The closed block that the fault is in. Its `block` is NULL if there is none.
+static struct slot closed_slot_of(const struct fault *fault) {
+  struct slot slot = slot_at(fault->address);
+  if (!slot.block || !(slot.block->flags & PAGES_CLOSED) || fault->address - slot.start >= slot_capacity(slot))
+    slot.block = NULL;
+  return slot;
+}
+
+static bool reopen(struct slot slot) {
+  if (!reopen_guarded_slot(slot)) return false;
+  if (slot.block->state == BLOCK_HELD) dress_dead_block(slot);
+  return true;
+}
+
+// Reading a guarded zombie's isa is the start of a message. Opening its page lets the look-up go
+// on to the trap, which has the selector, whichever runtime it is and whatever registers it uses.
+static bool wake_zombie(const struct fault *fault) {
+  struct slot slot = closed_slot_of(fault);
+  if (!slot.block) {
+    // Another thread may just have opened the page.
+    slot = slot_at(fault->address);
+    return slot.block && has_own_pages(slot) && slot.block->state == BLOCK_HELD &&
+           fault->machine.access != ACCESS_WRITE && fault->address != fault->machine.frame.pc &&
+           os_is_readable(fault->address);
+  }
+  return slot.block->state == BLOCK_HELD && (slot.block->flags & TRAPS_MESSAGES) && fault->address == object_in(slot) &&
+         fault->machine.access != ACCESS_WRITE && reopen(slot);
+}
+
+static void add_candidate(struct incident *incident, struct slot slot) {
+  if (!slot.block || slot.block->state == BLOCK_UNUSED || incident->slot_count == COUNT_OF(incident->slots)) return;
+  for (size_t index = 0; index < incident->slot_count; index++)
+    if (incident->slots[index].block == slot.block) return;
+  incident->slots[incident->slot_count++] = slot;
+}
+
+// Which register the instruction used is worked out later. Gives whether the fault may be a block's doing.
+static bool gather_candidates(struct incident *incident, const struct fault *fault) {
+  if (!is_memory_fault(fault)) return false;
+  add_candidate(incident, closed_slot_of(fault));
+  add_candidate(incident, slot_with_tag(tag_in(fault->address)));
+  add_candidate(incident, slot_with_tag(tag_in(fault->target)));
+  bool direct = incident->slot_count > 0;
+  if (fault->handled && fault->has_address && !direct) return false;
+
+  for (size_t index = 0; index < COUNT_OF(register_names); index++)
+    add_candidate(incident, slot_with_tag(tag_in(fault->machine.registers[index])));
+  bool by_tag = incident->slot_count > 0;
+  // With a plain fill, a call through a dead block has only the block's address to show.
+  for (size_t index = 0; index < COUNT_OF(register_names); index++) {
+    struct slot slot = slot_at(fault->machine.registers[index]);
+    if (slot.block && is_dead(slot.block)) add_candidate(incident, slot);
+  }
+  add_candidate(incident, slot_at(fault->address));
+  return by_tag;
+}
+
+// A crash reporter that has done its work raises the signal again. The fault to report is the first one.
+static const struct fault *original_of(const struct fault *fault, const struct fault_memory *memory) {
+  const struct frame *now = &fault->machine.frame, *then = &memory->passed_on.machine.frame;
+  bool inside_handler = memory->handler_stack - now->sp < 256 * KB;
+  bool just_after_handler = now->pc == then->pc && now->sp == then->sp;
+  return fault->sent && memory->passed_on.signal && (inside_handler || just_after_handler) ? &memory->passed_on : fault;
+}
+
+static struct outcome record_fault(const struct fault *fault, struct fault_memory *memory) {
+  struct incident incident = {.type = INCIDENT_FAULT, .fault = fault->handled ? fault : original_of(fault, memory)};
+  incident.address = incident.fault->address;
+  if (incident.fault != fault) memory->passed_on.handled = false;
+  if (!gather_candidates(&incident, incident.fault) && fault->handled) return (struct outcome){0};
+  // The stack can overflow inside malloc, with a lock held. What was interrupted will not go on.
+  struct thread *thread = enter_runtime();
+  if (!thread) thread = own_thread();
+  if (!thread) return (struct outcome){0};
+  walk_stack(&thread->memos.walk, incident.fault->machine.frame, true, 0);
+  incident.access = store_stack(&thread->memos.walk, true);
+  struct outcome outcome = record_incident(thread, &incident);
+  leave_runtime(thread);
+  return outcome;
+}
+
+// Gives whether the program's own handler, or the default action, is to have the signal now.
+static bool examine_fault(const struct fault *fault, struct fault_memory *memory, void *context) {
+  bool was_stopped_here = memory->stop && memory->stopped_at == fault->machine.frame.pc;
+  uint32_t stop = was_stopped_here ? memory->stop : 0;
+  memory->stop = 0;
+  if (was_stopped_here) {
+    end_turn_to_stop();
+  } else {
+    if (wake_zombie(fault)) return false;
+    if (!watching || (memory->ending && (fault->sent || memory->ending_at == fault->machine.frame.pc))) return true;
+    struct outcome outcome = record_fault(fault, memory);
+    if (!outcome.recorded) return true;
+    stop = outcome.stop;
+    if (outcome.must_stop) {
+      // So the debugger stops at the faulting instruction itself, with no handler's frames above it.
+      memory->stop = stop;
+      memory->stopped_at = fault->machine.frame.pc;
+      raise_after_return(SIGTRAP, context);
+      if (fault->sent) raise_after_return(fault->signal, context);
+      return false;
+    }
+  }
+  struct slot slot = closed_slot_of(fault);
+  if (slot.block && may_go_on(stop) && reopen(slot)) {
+    // The write has been reported, and must not be found again as damage to the fill.
+    if (fault->machine.access != ACCESS_READ) stop_checking_fill(slot.block);
+    return false;
+  }
+  memory->ending = true;
+  memory->ending_at = fault->machine.frame.pc;
+  write_report(true);
+  return true;
+}
+
+void handle_signal(int signal, siginfo_t *info, void *context) {
+  if (!os_signal_was_sent(info, context)) recover_from_probe(signal);
+  struct thread *thread = own_thread();
+  struct fault_memory unowned = {0}, *memory = thread ? &thread->faults : &unowned;
+  struct fault fault;
+  {
+    KEEP_ERRNO;
+    read_fault(&fault, signal, info, context);
+    if (!examine_fault(&fault, memory, context)) return;
+  }
+  if (fault.handled && is_memory_fault(&fault)) {
+    memory->passed_on = fault;
+    memory->handler_stack = (uintptr_t)__builtin_frame_address(0);
+  }
+  pass_signal_on(signal, info, context, fault.handled);
+  memory->handler_stack = 0;
+}

@@ -1,0 +1,76 @@
+// Hooks for Apple's Objective-C runtime. Replacing NSObject's -retain and +allocWithZone:, which
+// root_classes.c does, makes the runtime give up its fast paths and send those messages for ARC too.
+// Native Swift objects never come this way, so to the heap they are plain blocks.
+#include "../objects.h"
+
+#include <dlfcn.h>
+
+#include "../classes.h"
+#include "../zombies.h"
+#include "../../os/darwin/darwin.h"
+
+static uintptr_t class_mask;
+static bool is_attached;
+static bool (*original_retain_weak)(void *self, objc_selector);
+
+// An isa packs a count and flags around its class, in bits that depend on how libobjc was built.
+uintptr_t os_class_in_isa(uintptr_t isa) { return isa & class_mask; }
+
+// A plain class pointer is an isa too. Signatures are neither made nor checked in an arm64 process.
+uintptr_t os_isa_for(uintptr_t cls, uintptr_t object) {
+  (void)object;
+  return cls;
+}
+
+bool os_is_hidden_class(objc_class cls) { return starts_with(objc.class_getName(cls), "NSKVONotifying_"); }
+
+// Reading a weak reference retains with this message, and releases with the usual one.
+static bool retain_weak_reference(void *self, objc_selector command) {
+  bool retained = original_retain_weak(self, command);
+  if (retained) note_counting(self, EVENT_RETAIN, CALLER);
+  return retained;
+}
+
+static void hook_weak_reads(void) {
+  objc_class cls = objc.objc_lookUpClass("NSObject");
+  objc_method method = objc.class_getInstanceMethod(cls, objc.sel_registerName("retainWeakReference"));
+  if (!method) return;
+  original_retain_weak = (void *)objc.method_getImplementation(method);
+  replace_method(cls, method, (objc_imp)(void *)retain_weak_reference);
+}
+
+// Classes are met as their instances are made. Listing them would realize every class of every framework.
+void start_apple_objc(void) {
+  const uintptr_t *mask = find_symbol(RTLD_DEFAULT, "objc_debug_isa_class_mask");
+  if (!mask || !find_objc_api(RTLD_DEFAULT)) return;
+  class_mask = *mask;
+  watch_objects();
+  hook_weak_reads();
+  STORE(is_attached, true);
+}
+
+// Foundation makes some objects with this. They may count for themselves, so they have a class but no history.
+INTERPOSE(void *, class_createInstance, objc_class cls, size_t extra_bytes) {
+  void *object = REAL(class_createInstance)(cls, extra_bytes);
+  if (!object || !LOAD(is_attached)) return object;
+  // NSProxy comes with Foundation, which dlopen may just have loaded.
+  if (!type_with_key((uintptr_t)cls)) hook_root_classes();
+  note_object_class(object);
+  return object;
+}
+
+// The system's classes end their -dealloc with this. NSObject's own does not come here.
+INTERPOSE(void *, object_dispose, void *object) {
+  struct module caller;
+  if (LOAD(is_attached) && !note_object_ending(object, os_module_at(CALLER, &caller) && !caller.app)) return NULL;
+  return REAL(object_dispose)(object);
+}
+
+// The runtime would ask a zombie with its weak table locked, and abort at the answer.
+INTERPOSE(void *, objc_storeWeak, void **place, void *object) {
+  return REAL(objc_storeWeak)(place, weak_referent(object));
+}
+
+INTERPOSE(void *, objc_initWeak, void **place, void *object) {
+  return REAL(objc_initWeak)(place, weak_referent(object));
+}
