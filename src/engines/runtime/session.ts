@@ -151,6 +151,12 @@ export class RuntimeSession {
     return [...this.reports.values()].map(({ evidence }) => evidence);
   }
 
+  /** Findings whose report could not be written. The runtime prints those on the program's standard error. */
+  lostFindings(): number {
+    const { findings } = this.status();
+    return findings - this.evidence().reduce((sum, { incidents }) => sum + incidents.length, 0);
+  }
+
   /** A C expression that makes the stopped program write what `readAnswer` reads. It gives 1 when it has. */
   queryExpression(address: bigint, { holders = false } = {}): string {
     const describe = hex(this.read(SESSION.describe, 8).readBigUInt64LE());

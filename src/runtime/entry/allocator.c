@@ -1,12 +1,13 @@
 #include "allocator.h"
 
-#include "bad_free.h"
+#include "../objects/zombies.h"
+#include "../os/options.h"
+#include "../records/types.h"
 #include "../traps/fill.h"
 #include "../traps/guard.h"
-#include "../os/options.h"
 #include "../traps/pressure.h"
-#include "../records/types.h"
-#include "../objects/zombies.h"
+#include "../traps/quarantine.h"
+#include "bad_free.h"
 
 enum { LARGE_BLOCK_WEIGHT = 32 };
 
@@ -105,9 +106,7 @@ SLOW static void *allocate_with_no_lock(size_t size, size_t alignment) {
 }
 
 void *allocate(size_t size, size_t alignment, bool zeroed, uintptr_t caller) {
-#ifdef __APPLE__
-  if (UNLIKELY(!is_allocating)) return allocate_in_system_zone(size, alignment, zeroed);
-#endif
+  if (UNLIKELY(!os_may_allocate())) return os_allocate_early(size, alignment, zeroed);
   struct thread *thread = enter_runtime();
   if (UNLIKELY(!thread)) return allocate_with_no_lock(size, alignment);
   if (LIKELY(size <= LARGEST_SMALL)) prefetch_next_slot(&thread->caches[class_for_size(size)]);

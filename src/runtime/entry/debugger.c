@@ -1,20 +1,18 @@
 #include "debugger.h"
 
-#include <pthread.h>
-
+#include "../os/session.h"
 #include "../report/evidence.h"
-#include "../traps/fill.h"
 #include "../report/holders.h"
 #include "../report/report_file.h"
-#include "../os/session.h"
 #include "../stacks/stack_store.h"
+#include "../traps/fill.h"
 
 // The debugger calls this in a stopped process, where any lock may be held, so it takes none.
 static int describe_address(uintptr_t address, int with_holders) {
   KEEP_ERRNO;
   static struct evidence answer;
   static struct holders holders;
-  struct slot slot = tag_in(address) ? slot_with_tag(tag_in(address)) : slot_at(address);
+  struct slot slot = slot_meant_by(address);
   start_evidence(&answer);
   text_format(&answer.lines, "{\"query\":{\"address\":%a}}\n", address);
   if (slot.block && slot.block->state != BLOCK_UNUSED) {
@@ -37,41 +35,9 @@ void publish_to_debugger(void) {
   session->code_end = own_code_start + own_code_size;
 }
 
-static uint64_t thread_with_turn;
-
-// The wait has an end, since the user may have moved a stopped thread away from its fault.
-void take_turn_to_stop(void) {
-  enum { LONGEST_WAIT = 50000 };
-  uint64_t self = is_debuggee ? os_thread_id() : 0, none = 0;
-  for (unsigned tries = 0; self && !SWAP_IF(thread_with_turn, none, self); tries++, none = 0) {
-    if (none == self || (tries > LONGEST_WAIT && SWAP_IF(thread_with_turn, none, self))) return;
-    back_off(tries);
-  }
-}
-
-void end_turn_to_stop(void) { STORE(thread_with_turn, 0); }
-
-uint32_t announce_stop(void) {
-  if (!is_debuggee || !os_is_debugged()) return 0;
-  session->stopped_thread = os_thread_id();
-  return ADD(session->stops, 1);
-}
-
-void stop_here(void) {
-  sigset_t trap, before;
-  sigemptyset(&trap);
-  sigaddset(&trap, SIGTRAP);
-  REAL(pthread_sigmask)(SIG_UNBLOCK, &trap, &before);
-  os_raise(SIGTRAP);
-  REAL(pthread_sigmask)(SIG_SETMASK, &before, NULL);
-  end_turn_to_stop();
-}
-
-bool may_go_on(uint32_t stop) { return session->keep_going || (stop && session->go_on_after_stop >= stop); }
-
 // LLDB's `memory history` calls these two, as it would AddressSanitizer's.
 static size_t copy_stack(uintptr_t address, bool of_free, void **trace, size_t room, int *thread) {
-  struct slot slot = tag_in(address) ? slot_with_tag(tag_in(address)) : slot_at(address);
+  struct slot slot = slot_meant_by(address);
   uint32_t number = !slot.block ? 0 : of_free ? slot.block->free_stack : slot.block->alloc_stack;
   if (!number) return 0;
   const struct stack *stack = stack_numbered(number);

@@ -1,14 +1,14 @@
 #include "faults.h"
 
-#include "allocator.h"
-#include "branch_target.h"
-#include "debugger.h"
-#include "../traps/fill.h"
-#include "../report/findings.h"
-#include "../traps/guard.h"
+#include "../heap/probe.h"
 #include "../os/machine.h"
 #include "../os/options.h"
-#include "../heap/probe.h"
+#include "../report/findings.h"
+#include "../report/stops.h"
+#include "../traps/fill.h"
+#include "../traps/guard.h"
+#include "allocator.h"
+#include "branch_target.h"
 #include "signals.h"
 
 static bool is_memory_fault(const struct fault *fault) {

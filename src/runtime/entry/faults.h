@@ -1,27 +1,6 @@
 // Decides what a signal means: a zombie to wake, a finding, or the program's own business.
 #pragma once
 
-#include "../os/os.h"
-
-struct fault {
-  int signal, code;
-  bool sent, has_address, stack_overflow, handled;
-  uintptr_t address;
-  uint64_t target;  // of a call through memory, if it looks like a fill
-  struct machine_state machine;
-};
-
-// What a thread remembers from one signal to the next.
-struct fault_memory {
-  // It has stopped for the debugger at this instruction, and will get the signal again when it goes on.
-  uintptr_t stopped_at;
-  uint32_t stop;
-  // A finding is ending the program, so a signal that is sent, or raised here again, is not another.
-  bool ending;
-  uintptr_t ending_at;
-  // The last fault given to the program's handler, and where that handler's stack begins while it runs.
-  struct fault passed_on;
-  uintptr_t handler_stack;
-};
+#include "../os/fault.h"
 
 void handle_signal(int signal, siginfo_t *, void *context);

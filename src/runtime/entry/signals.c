@@ -3,18 +3,16 @@
 #include <pthread.h>
 #include <unistd.h>
 
+#include "../heap/thread.h"
 #include "faults.h"
 #include "start.h"
-#include "../heap/thread.h"
 
 static struct watched_signal {
   int number;
-  const char *name;
   struct sigaction wanted;
 } watched_signals[] = {
-    {.number = SIGSEGV, .name = "SIGSEGV"}, {.number = SIGBUS, .name = "SIGBUS"},
-    {.number = SIGILL, .name = "SIGILL"},   {.number = SIGFPE, .name = "SIGFPE"},
-    {.number = SIGABRT, .name = "SIGABRT"}, {.number = SIGTRAP, .name = "SIGTRAP"},
+    {.number = SIGSEGV}, {.number = SIGBUS},  {.number = SIGILL},
+    {.number = SIGFPE},  {.number = SIGABRT}, {.number = SIGTRAP},
 };
 
 static bool signals_taken_over;
@@ -24,8 +22,6 @@ static struct watched_signal *watched_signal(int number) {
     if (watched_signals[index].number == number) return &watched_signals[index];
   return NULL;
 }
-
-const char *signal_name(int signal) { return watched_signal(signal)->name; }
 
 static bool is_function(const struct sigaction *action) {
   return action->sa_handler != SIG_DFL && action->sa_handler != SIG_IGN;
@@ -40,14 +36,6 @@ static int install_for(const struct watched_signal *watched) {
     action.sa_sigaction = handle_signal;
   }
   return REAL(sigaction)(watched->number, &action, NULL);
-}
-
-void allow_fault_signals(void) {
-  sigset_t faults;
-  sigemptyset(&faults);
-  sigaddset(&faults, SIGSEGV);
-  sigaddset(&faults, SIGBUS);
-  REAL(pthread_sigmask)(SIG_UNBLOCK, &faults, NULL);
 }
 
 void take_over_signals(void) {

@@ -9,10 +9,7 @@ typedef void (*signal_handler)(int);
 void take_over_signals(void);
 // What signal() and its variants do, with these sigaction flags.
 signal_handler set_handler(int number, signal_handler, int flags, signal_handler (*real)(int, signal_handler));
-// Unblocks SIGSEGV and SIGBUS in this thread.
-void allow_fault_signals(void);
 
-const char *signal_name(int signal);
 // Whether the program has a handler that the system would have run.
 bool program_handles(int signal, bool stack_overflow);
 

@@ -4,16 +4,19 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "debugger.h"
-#include "../traps/fill.h"
-#include "../records/history.h"
-#include "../os/options.h"
-#include "../traps/pressure.h"
-#include "../report/report_file.h"
-#include "../os/session.h"
-#include "signals.h"
-#include "../report/summary.h"
 #include "../heap/thread.h"
+#include "../objects/language.h"
+#include "../os/options.h"
+#include "../os/session.h"
+#include "../records/history.h"
+#include "../report/report_file.h"
+#include "../report/summary.h"
+#include "../traps/fill.h"
+#include "../traps/pressure.h"
+#include "debugger.h"
+#include "signals.h"
+#include "system.h"
+#include "threads.h"
 
 #ifndef DEFAULT_OPTIONS
 #error "Build the runtime with `lldb-zombie pack`, which gives the options' defaults."
@@ -34,6 +37,15 @@ static bool apply_options_or_complain(const char *text) {
   return false;
 }
 
+static bool was_preloaded(void) {
+  static enum { UNREAD, PRELOADED, LINKED } how;
+  if (how == UNREAD) {
+    const char *preloads = getenv(PRELOAD_VARIABLE);
+    how = preloads && (strstr(preloads, "lldb-zombie") || getenv("LLDB_ZOMBIE_OPTIONS")) ? PRELOADED : LINKED;
+  }
+  return how == PRELOADED;
+}
+
 static void begin_watching(void) {
   set_up_budget();
   take_over_signals();
@@ -52,7 +64,7 @@ static void read_environment(void) {
   choose_report_folder();
   publish_to_debugger();
   // An app that links the runtime starts it itself.
-  if (text || os_was_preloaded()) watching = true;
+  if (text || was_preloaded()) watching = true;
   set_up_budget();
 }
 
@@ -65,13 +77,25 @@ void set_up_runtime(void) {
       own_code_size = own.end - own.start;
     }
     set_up_size_classes();
-    set_up_threads();
+    set_up_threads(on_end_of_thread);
   }
   if (!has_read_environment && os_has_environment()) read_environment();
 }
 
-static void continue_in_child(void) {
+// Other libraries' fork handlers may allocate in between, and must find the thread busy.
+static void prepare_fork(void) {
+  struct thread *thread = enter_runtime();
+  if (thread && thread->borrowed) leave_runtime(thread);
+  lock_all();
+}
+
+static void continue_after_fork(void) {
   unlock_all();
+  if (own_thread()) own_thread()->busy = false;
+}
+
+static void continue_in_child(void) {
+  continue_after_fork();
   process_id = getpid();
   is_debuggee = false;
   void_history_locks();
@@ -83,9 +107,10 @@ __attribute__((constructor)) static void start_runtime(void) {
   struct thread *thread = enter_runtime();
   if (thread) leave_runtime(thread);
   set_up_runtime();
-  os_on_fork(lock_all, unlock_all, continue_in_child);
+  os_on_fork(prepare_fork, continue_after_fork, continue_in_child);
   if (watching) begin_watching();
   os_start();
+  if (watching) start_languages();
 }
 
 // Gives whether it found a write into a freed block.
@@ -102,7 +127,7 @@ __attribute__((destructor)) static void end_runtime(void) {
   bool damaged = check_quarantine();
   write_report(true);
   // With no lldb-zombie to read the report, the exit code is all that can fail the run.
-  bool unheard = !*session_folder && os_was_preloaded();
+  bool unheard = !*session_folder && was_preloaded();
   if (!unheard || (!damaged && !(finding_count() && session->keep_going))) return;
   fflush(NULL);
   _exit(EXIT_WITH_FINDINGS);
@@ -117,6 +142,7 @@ EXPORT int lldb_zombie_start(const char *text, const char *report_folder) {
   }
   begin_watching();
   os_start();
+  start_languages();
   return 0;
 }
 

@@ -1,6 +1,5 @@
 #include "probe.h"
 
-#include "../entry/signals.h"
 #include "thread.h"
 
 bool probe(void (*read)(void *context), void *context) {

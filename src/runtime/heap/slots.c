@@ -1,6 +1,6 @@
 #include "slots.h"
 
-#include "../entry/bad_free.h"
+#include "departed.h"
 
 struct span_list {
   struct span *first, *last;

@@ -2,16 +2,12 @@
 
 #include <pthread.h>
 
+#include "../os/hooks.h"
 #include "../os/options.h"
 #include "../os/pages.h"
-#include "../traps/pressure.h"
-#include "../entry/start.h"
 
 // The program's own handlers run on it too. Only the pages that are used take memory.
 enum { SIGNAL_STACK_SIZE = 256 * 1024 };
-
-// The system's frames above a thread's routine, and then its thread-local data, take at least this much.
-enum { THREAD_START_FRAMES = 512 };
 
 static struct thread *spare_threads;
 static pthread_key_t end_of_thread;
@@ -39,9 +35,9 @@ static struct thread *take_thread_state(void) {
   return (struct thread *)(memory + below);
 }
 
-static void shelve_thread_state(struct thread *thread) {
+void shelve_thread_state(struct thread *thread) {
   thread->borrowed = false;
-  thread->stack_top = 0;
+  thread->memos.stack_top = 0;
   lock(LOCK_THREADS);
   thread->next_spare = spare_threads;
   spare_threads = thread;
@@ -56,11 +52,7 @@ void give_signal_stack(struct thread *thread) {
   if (sigaltstack(NULL, &current) == 0 && (current.ss_flags & SS_DISABLE)) sigaltstack(&own, NULL);
 }
 
-static void end_thread(void *state) {
-  KEEP_ERRNO;
-  struct thread *thread = state;
-  thread->busy = true;
-  flush_batches(thread);
+void end_thread(struct thread *thread) {
   for (unsigned size_class = 1; size_class < SMALL_CLASSES; size_class++)
     drain_cache(&thread->caches[size_class], size_class, 0);
   thread->busy = false;
@@ -74,8 +66,8 @@ static void end_thread(void *state) {
 
 static uint16_t next_thread_number(void) { return (uint16_t)((ADD(last_thread_number, 1) - 1) % UINT16_MAX + 1); }
 
-static void adopt_thread(struct thread *thread, uintptr_t stack_top) {
-  thread->stack_top = stack_top;
+void adopt_thread(struct thread *thread, uintptr_t stack_top) {
+  thread->memos.stack_top = stack_top;
   thread->faults = (struct fault_memory){0};
   os_set_thread_slot((uintptr_t)thread);
   ADD(thread_count, 1);
@@ -83,12 +75,18 @@ static void adopt_thread(struct thread *thread, uintptr_t stack_top) {
   if (watching) give_signal_stack(thread);
 }
 
-void set_up_threads(void) { pthread_key_create(&end_of_thread, end_thread); }
+struct thread *state_for_new_thread(void) {
+  struct thread *thread = take_thread_state();
+  if (thread) thread->number = next_thread_number();
+  return thread;
+}
+
+void set_up_threads(void (*on_end)(void *thread)) { pthread_key_create(&end_of_thread, on_end); }
 
 SLOW struct thread *enter_runtime_slowly(void) {
-  set_up_runtime();
+  hooks.set_up();
   uintptr_t slot = os_thread_slot();
-  struct thread *thread = own_thread() && own_thread()->locks_held ? NULL : take_thread_state();
+  struct thread *thread = own_thread() && own_thread()->head.locks_held ? NULL : take_thread_state();
   if (!thread) return NULL;
   thread->busy = true;
   thread->borrowed = slot != 0;
@@ -97,33 +95,7 @@ SLOW struct thread *enter_runtime_slowly(void) {
     adopt_thread(thread, os_stack_top(thread->number == 1));
   } else {
     thread->number = slot & THREAD_ENDED ? (uint16_t)(slot >> 1) : ((struct thread *)slot)->number;
-    thread->stack_top = os_stack_top(false);
+    thread->memos.stack_top = os_stack_top(false);
   }
   return thread;
-}
-
-static void *run_thread(void *state) {
-  struct thread *thread = state;
-  void *(*routine)(void *) = thread->routine, *argument = thread->argument;
-  // A signal handler may have allocated already, and so given this thread other state.
-  if (os_thread_slot())
-    shelve_thread_state(thread);
-  else
-    adopt_thread(thread, (uintptr_t)__builtin_frame_address(0) + THREAD_START_FRAMES);
-  return routine(argument);
-}
-
-// A thread that never allocates still needs its signal stack.
-INTERPOSE(int, pthread_create, pthread_t *handle, const pthread_attr_t *attributes, void *(*routine)(void *),
-          void *argument) {
-  struct thread *thread = watching ? take_thread_state() : NULL;
-  if (!thread) return REAL(pthread_create)(handle, attributes, routine, argument);
-  thread->number = next_thread_number();
-  thread->routine = routine;
-  thread->argument = argument;
-  int error = REAL(pthread_create)(handle, attributes, run_thread, thread);
-  // Each thread's stack is mapped, which can fail only because of what the quarantine holds.
-  if (error == EAGAIN && give_everything_back()) error = REAL(pthread_create)(handle, attributes, run_thread, thread);
-  if (error) shelve_thread_state(thread);
-  return error;
 }

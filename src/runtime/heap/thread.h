@@ -3,22 +3,21 @@
 
 #include <setjmp.h>
 
-#include "../entry/faults.h"
-#include "../os/os.h"
-#include "../traps/quarantine.h"
-#include "slots.h"
+#include "../os/fault.h"
+#include "../os/thread_slot.h"
 #include "../stacks/stack_memo.h"
+#include "batch.h"
+#include "slots.h"
 
 struct thread {
+  struct thread_head head;
   bool busy;      // the thread is inside the runtime
   bool borrowed;  // it is lent for one call
-  volatile uint8_t locks_held;
   uint16_t number;
   uint32_t next_serial, last_serial;
   uint32_t until_guard_sample;
   uint32_t spare_cells, spare_cell_count;  // for histories
   uintptr_t counted_object;                // its retain or release has been recorded by an outer hook
-  uintptr_t stack_top;
   struct batch batches[TIERS];
   struct slot_cache caches[SMALL_CLASSES];
 
@@ -30,17 +29,11 @@ struct thread {
   struct stack_memos memos;
 };
 
-// A thread's slot holds its state, or nothing yet, or once it has ended its number, marked with this bit.
-enum { THREAD_ENDED = 1 };
-
 struct thread *enter_runtime_slowly(void);
 void return_borrowed_thread(struct thread *);
 
 // The calling thread's own state, busy or not, or NULL.
-FAST struct thread *own_thread(void) {
-  uintptr_t slot = os_thread_slot();
-  return slot & THREAD_ENDED ? NULL : (struct thread *)slot;
-}
+FAST struct thread *own_thread(void) { return (struct thread *)own_thread_head(); }
 
 // Gives state that nothing else is using, even in a signal handler or in a thread that is ending.
 // It is NULL when there is no memory, or when the code that was interrupted holds a lock.
@@ -58,7 +51,17 @@ FAST void leave_runtime(struct thread *thread) {
   if (UNLIKELY(thread->borrowed)) return_borrowed_thread(thread);
 }
 
-void set_up_threads(void);
+FAST uint32_t capture_stack(struct thread *thread, uintptr_t caller) { return recall_stack(&thread->memos, caller); }
+
+// `on_end` is called with a thread's state as the thread ends, and must call `end_thread`.
+void set_up_threads(void (*on_end)(void *thread));
+void end_thread(struct thread *);
+
+// For a thread that is about to be made: its state with a new number, or NULL. It is adopted or shelved.
+struct thread *state_for_new_thread(void);
+void adopt_thread(struct thread *, uintptr_t stack_top);
+void shelve_thread_state(struct thread *);
+
 // Lets the calling thread run a signal handler even when its own stack has overflowed.
 void give_signal_stack(struct thread *);
 bool is_own_signal_stack(const struct thread *, const void *base);

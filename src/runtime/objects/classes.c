@@ -4,20 +4,8 @@
 
 #include "../os/options.h"
 #include "../os/pages.h"
-#include "../os/text.h"
+#include "../records/method_names.h"
 #include "zombies.h"
-
-// A stripped Foundation has no symbols for its methods, but its classes know them.
-static struct method_names {
-  struct method_names *next;
-  const char *class_name;  // NULL for a plain function
-  bool of_class;
-  size_t count;
-  struct {
-    uintptr_t code;
-    const char *selector;
-  } methods[];
-} *method_names;
 
 // A class that was made at run time is in no module, and is as much the app's as its superclass.
 static bool is_defined_by_app(objc_class cls, bool may_ask_superclass) {
@@ -31,7 +19,7 @@ uint16_t list_class(objc_class cls) {
   uint16_t type = type_with_key((uintptr_t)cls);
   if (type) return type;
   const char *name = objc.class_getName(cls);
-  if (!name || is_zombie_name(name) || os_is_hidden_class(cls)) return 0;
+  if (!name || is_zombie_name(name) || is_hidden_class(cls)) return 0;
   return add_type(&(struct type){.key = (uintptr_t)cls,
                                  .name = keep_text(name),
                                  .instance_size = (uint32_t)objc.class_getInstanceSize(cls),
@@ -61,20 +49,6 @@ static void copy_ivars(objc_class cls, struct type *type) {
   free(ivars);
 }
 
-static void add_method_names(struct method_names *names) {
-  names->next = LOAD(method_names);
-  while (!SWAP_IF(method_names, names->next, names)) continue;
-}
-
-void name_function_at(uintptr_t pc, const char *name) {
-  struct method_names *names = keep_forever(sizeof *names + sizeof *names->methods);
-  if (!names) return;
-  names->count = 1;
-  names->methods[0].code = os_function_start(pc);
-  names->methods[0].selector = name;
-  add_method_names(names);
-}
-
 static void copy_method_names(objc_class cls, const char *class_name, bool of_class) {
   unsigned count = 0;
   objc_method *methods = objc.class_copyMethodList(cls, &count);
@@ -93,7 +67,7 @@ static void copy_method_names(objc_class cls, const char *class_name, bool of_cl
 // Two threads may describe one class at once. They write the same.
 SLOW uint16_t describe_class_slowly(objc_class cls) {
   KEEP_ERRNO;
-  if (os_is_hidden_class(cls)) return describe_class(objc.class_getSuperclass(cls));
+  if (is_hidden_class(cls)) return describe_class(objc.class_getSuperclass(cls));
   uint16_t number = list_class(cls);
   if (!is_objc_class(number)) return 0;
   struct type *type = &types[number];
@@ -108,25 +82,4 @@ SLOW uint16_t describe_class_slowly(objc_class cls) {
   }
   STORE(type->described, true);
   return number;
-}
-
-// The oldest entry wins: GNUstep copies methods from one class to others, which are described later.
-bool write_method_name(struct text *text, uintptr_t pc) {
-  uintptr_t start = LOAD(method_names) ? os_function_start(pc) : 0;
-  const struct method_names *owner = NULL;
-  const char *selector = NULL;
-  for (const struct method_names *names = LOAD(method_names); start && names; names = names->next) {
-    for (size_t index = 0; index < names->count; index++) {
-      if (names->methods[index].code != start) continue;
-      // The linker can give identical methods one body, and then no name is sure.
-      if (selector && strcmp(selector, names->methods[index].selector) != 0) return false;
-      owner = names;
-      selector = names->methods[index].selector;
-    }
-  }
-  if (owner && owner->class_name)
-    text_format(text, "%s[%s %s]", owner->of_class ? "+" : "-", owner->class_name, selector);
-  else if (owner)
-    text_format(text, "%s", selector);
-  return owner != NULL;
 }

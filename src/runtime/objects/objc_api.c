@@ -1,16 +1,6 @@
 #include "objc_api.h"
 
-#include <dlfcn.h>
-
 struct objc_api objc;
-
-void *find_symbol(void *library, const char *name) {
-  KEEP_ERRNO;
-  void *symbol = dlsym(library, name);
-  // A look-up that succeeds clears the error. dlerror would allocate, which a user's wrapper of malloc may not survive.
-  if (!symbol) (void)dlsym(RTLD_DEFAULT, "getenv");  // NOLINT(bugprone-unused-return-value)
-  return symbol;
-}
 
 bool find_objc_api(void *library) {
   struct objc_api found = {0};

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "../os/os.h"
+#include "../os/symbols.h"
+#include "../records/types.h"
 
 typedef void *objc_class, *objc_selector, *objc_method;
 typedef void (*objc_imp)(void);
@@ -40,6 +42,11 @@ struct objc_api {
   // and a trapped message's stack with the frame that a tail call took from it.
   bool (*forwards_to_trap)(objc_selector);
   uint32_t (*stack_with_sender)(uintptr_t object, uint32_t stack);
+  bool (*is_hidden_class)(objc_class);
+  // On a runtime that counts references itself: whether it does for this class, and a call as it disposes of an
+  // object, which gives whether that is by way of -dealloc.
+  bool (*counts_instances_of)(objc_class);
+  bool (*before_disposal)(void *object);
 
   bool is_libobjc2;  // GNUstep's runtime, from version 2.0
 };
@@ -49,12 +56,9 @@ extern struct objc_api objc;
 // Looks in a handle from dlopen, or RTLD_DEFAULT. Gives whether the runtime is there.
 bool find_objc_api(void *library);
 
-FAST objc_class metaclass_of(objc_class cls) { return (objc_class)os_class_in_isa(word_at((uintptr_t)cls)); }
+FAST objc_class metaclass_of(objc_class cls) { return (objc_class)class_in_isa(word_at((uintptr_t)cls)); }
 
 // Whether the runtime slipped the class between an object and the class that it was made with.
-bool os_is_hidden_class(objc_class);
+FAST bool is_hidden_class(objc_class cls) { return objc.is_hidden_class && objc.is_hidden_class(cls); }
 
 void replace_method(objc_class, objc_method, objc_imp);
-
-// Like dlsym, but it leaves no error behind for the program's dlerror.
-void *find_symbol(void *library, const char *name);

@@ -1,8 +1,8 @@
 #include "objects.h"
 
-#include "classes.h"
-#include "../os/options.h"
 #include "../heap/thread.h"
+#include "../os/options.h"
+#include "classes.h"
 #include "zombies.h"
 
 // The slot of an object that has a block to itself. Others, such as tagged pointers, constant
@@ -16,7 +16,7 @@ FAST struct slot slot_of_object(const void *object) {
 
 FAST bool mark_as_object(struct slot slot, const void *object) {
   if (UNLIKELY(!watching || !slot.block || slot.block->state != BLOCK_LIVE)) return false;
-  uint16_t type = describe_class((objc_class)os_class_in_isa(word_at((uintptr_t)object)));
+  uint16_t type = describe_class((objc_class)class_in_isa(word_at((uintptr_t)object)));
   if (UNLIKELY(!type)) return false;
   slot.block->type = type;
   slot.block->object_at = ((uintptr_t)object - slot.start) / sizeof(uintptr_t) & 3;

@@ -46,7 +46,8 @@ EACH_HOOK(DEFINE_HOOK, 1)
 void hook_root_classes(void) {
   static const char *const roots[ROOT_CLASSES] = {"NSObject", "NSProxy"};
   static const char *const selectors[HOOKED_COUNT] = {"allocWithZone:", "dealloc", "retain", "release", "autorelease"};
-  static const method_code hooks[ROOT_CLASSES][HOOKED_COUNT] = {{EACH_HOOK(NAME_HOOK, 0)}, {EACH_HOOK(NAME_HOOK, 1)}};
+  static const method_code replacements[ROOT_CLASSES][HOOKED_COUNT] = {{EACH_HOOK(NAME_HOOK, 0)},
+                                                                       {EACH_HOOK(NAME_HOOK, 1)}};
   static bool claimed[ROOT_CLASSES];
   for (int root = 0; root < ROOT_CLASSES; root++) {
     objc_class cls = objc.objc_lookUpClass(roots[root]);
@@ -58,7 +59,7 @@ void hook_root_classes(void) {
       objc_method method = objc.class_getInstanceMethod(owner, objc.sel_registerName(selectors[which]));
       if (!method) continue;
       originals[root][which] = (method_code)(void *)objc.method_getImplementation(method);
-      replace_method(owner, method, (objc_imp)(void *)hooks[root][which]);
+      replace_method(owner, method, (objc_imp)(void *)replacements[root][which]);
     }
   }
 }

@@ -1,20 +1,8 @@
 // Takes a message that was sent to a zombie, reports it, and if the program is to go on returns zero.
-#include "../report/findings.h"
-#include "../os/machine.h"
 #include "../heap/thread.h"
+#include "../os/machine.h"
+#include "../report/findings.h"
 #include "zombies.h"
-
-#ifdef __APPLE__
-#define SYMBOL(name) "_" #name
-#define BEGIN_FUNCTION(name) ".text\n.p2align 4\n.private_extern " SYMBOL(name) "\n" SYMBOL(name) ":\n.cfi_startproc\n"
-#define END_FUNCTION ".cfi_endproc\n"
-#else
-#define SYMBOL(name) #name
-#define BEGIN_FUNCTION(name)                                                                                \
-  ".pushsection .text\n.p2align 4\n.globl " #name "\n.hidden " #name "\n.type " #name ", %function\n" #name \
-  ":\n.cfi_startproc\n"
-#define END_FUNCTION ".cfi_endproc\n.size lldb_zombie_trap, . - lldb_zombie_trap\n.popsection\n"
-#endif
 
 // C cannot clear every register that a result may be in, nor read arm64's x8.
 // clang-format off
@@ -24,13 +12,13 @@ __asm__(BEGIN_FUNCTION(lldb_zombie_trap)
         "mov %rdi, %rcx\n call " SYMBOL(lldb_zombie_trapped) "\n"
         "test %edx, %edx\n jz 1f\n fldz\n"
         "1: xor %edx, %edx\n pxor %xmm0, %xmm0\n pxor %xmm1, %xmm1\n"
-        "pop %rbp\n .cfi_def_cfa_offset 8\n ret\n" END_FUNCTION);
+        "pop %rbp\n .cfi_def_cfa_offset 8\n ret\n" END_FUNCTION(lldb_zombie_trap));
 #else
 __asm__(BEGIN_FUNCTION(lldb_zombie_trap)
         "hint #34\n stp x29, x30, [sp, #-16]!\n .cfi_def_cfa_offset 16\n .cfi_offset x29, -16\n .cfi_offset x30, -8\n"
         "mov x29, sp\n mov x3, x8\n bl " SYMBOL(lldb_zombie_trapped) "\n"
         "mov x0, #0\n mov x1, #0\n movi v0.2d, #0\n movi v1.2d, #0\n movi v2.2d, #0\n movi v3.2d, #0\n"
-        "ldp x29, x30, [sp], #16\n .cfi_def_cfa_offset 0\n .cfi_restore x29\n .cfi_restore x30\n ret\n" END_FUNCTION);
+        "ldp x29, x30, [sp], #16\n .cfi_def_cfa_offset 0\n .cfi_restore x29\n .cfi_restore x30\n ret\n" END_FUNCTION(lldb_zombie_trap));
 #endif
 // clang-format on
 

@@ -48,14 +48,15 @@ SLOW void make_zombie_class(uint16_t type) {
 void write_trap_isa(struct block *block, uintptr_t object) {
   uintptr_t cls = types[block->type].zombie_class;
   if (!cls) cls = catcher_class;
+  // A plain class pointer is an isa too. Signatures are neither made nor checked in an arm64 process.
   if (cls)
-    *(uintptr_t *)object = os_isa_for(cls, object);
+    *(uintptr_t *)object = cls;
   else
     block->flags &= (uint8_t)~TRAPS_MESSAGES;
 }
 
 bool type_of_zombie_isa(uintptr_t isa, uint16_t *type) {
-  uintptr_t cls = os_class_in_isa(isa);
+  uintptr_t cls = class_in_isa(isa);
   *type = 0;
   if (!cls || cls == catcher_class) return cls != 0;
   for (uint16_t number = 1; number < MOST_TYPES && types[number].key; number++) {

@@ -9,6 +9,8 @@
 // INTERPOSE(type, name, parameters...) replaces a function, REAL(name) is the one replaced, and
 // os_thread_slot() and os_set_thread_slot() keep one word for each thread.
 // os_tags_objects_in_low_bits() is fixed for the life of the process.
+// Until os_may_allocate(), blocks come from os_allocate_early(). PRELOAD_VARIABLE names the loader's list.
+// SYMBOL, BEGIN_FUNCTION and END_FUNCTION are for assembly. The linker gathers all that is IN_LINKER_TABLE(name).
 #ifdef __APPLE__
 #include "darwin/inline.h"
 #else
@@ -35,29 +37,20 @@ struct memory_room {
 };
 struct memory_room os_memory_room(void);
 
-// A block that the system's own allocator made. The size is 0 for anything else.
-size_t os_foreign_size(void *pointer);
-void os_foreign_free(void *pointer);
-
 // The process
 
 const char *os_name(void);
 const char *os_process_name(void);
 // Whether getenv works yet.
 bool os_has_environment(void);
-bool os_was_preloaded(void);
 bool os_is_debugged(void);
 uint64_t os_thread_id(void);
 // Of the calling thread, or 0 if it is not known.
 uintptr_t os_stack_top(bool is_main_thread);
-// As pthread_atfork, but nothing allocates between `prepare` and the other two.
-void os_on_fork(void (*prepare)(void), void (*parent)(void), void (*child)(void));
 // Sends a signal to the calling thread.
 void os_raise(int signal);
 // Unlike nanosleep, it is not a point at which a thread can be cancelled.
 void os_sleep_briefly(void);
-// Runs from the library's constructor, and again if the app starts the runtime itself.
-void os_start(void);
 
 // Modules
 
@@ -124,9 +117,3 @@ void os_read_context(const void *context, struct machine_state *);
 // Whether the signal was sent, not raised by an instruction that will raise it again.
 bool os_signal_was_sent(const siginfo_t *, const void *context);
 bool os_has_fault_address(const siginfo_t *, const void *context);
-
-// Objective-C
-
-// The class in an isa word, and an isa word for an instance of the class at that address.
-uintptr_t os_class_in_isa(uintptr_t isa);
-uintptr_t os_isa_for(uintptr_t cls, uintptr_t object);

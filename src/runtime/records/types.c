@@ -1,12 +1,13 @@
 #include "types.h"
 
-#include "../os/pages.h"
 #include "../heap/probe.h"
+#include "../os/pages.h"
 #include "../os/session.h"
 
 struct type types[MOST_TYPES];
 uint16_t type_index[1 << TYPE_INDEX_BITS];
 bool has_classes;
+uintptr_t isa_class_mask = UINTPTR_MAX;
 static uint16_t type_count = 1;
 
 uint16_t add_type(const struct type *type) {
@@ -34,7 +35,7 @@ void forget_types_in(const struct module *module) {
 // An object is at the start of its block, or after GNUstep's header of two words.
 uint16_t class_held_by(struct block *block, uintptr_t start, size_t size) {
   for (size_t words = 0; words <= 2 && (words + 1) * sizeof(uintptr_t) <= size; words += 2) {
-    uintptr_t cls = os_class_in_isa(word_at(start + words * sizeof(uintptr_t)));
+    uintptr_t cls = class_in_isa(word_at(start + words * sizeof(uintptr_t)));
     uint16_t type = cls % sizeof cls == 0 && cls >> 16 ? type_with_key(cls) : 0;
     if (!is_objc_class(type) || words * sizeof(uintptr_t) + types[type].instance_size > size) continue;
     block->object_at = words & 3;

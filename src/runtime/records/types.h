@@ -28,6 +28,11 @@ extern uint16_t type_index[1 << TYPE_INDEX_BITS];
 // Whether any class is known, and so whether free need look for one.
 extern bool has_classes;
 
+// An isa may pack a count and flags around its class. The language runtime says which bits are the class.
+extern uintptr_t isa_class_mask;
+
+FAST uintptr_t class_in_isa(uintptr_t isa) { return isa & isa_class_mask; }
+
 FAST uint16_t type_with_key(uintptr_t key) {
   for (uint16_t place = (uint16_t)spread(key, TYPE_INDEX_BITS);; place++) {
     uint16_t type = LOAD(type_index[place]);

@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include "../objects/classes.h"
 #include "../os/machine.h"
 #include "../os/session.h"
-#include "../entry/signals.h"
+#include "../records/method_names.h"
+#include "../records/types.h"
 #include "../stacks/stack_store.h"
 #include "../stacks/unloaded_modules.h"
 

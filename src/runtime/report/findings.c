@@ -3,16 +3,15 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "../entry/debugger.h"
+#include "../heap/thread.h"
+#include "../os/machine.h"
+#include "../os/session.h"
+#include "../stacks/stack_store.h"
 #include "evidence.h"
 #include "holders.h"
-#include "../os/machine.h"
 #include "report_file.h"
-#include "../os/session.h"
-#include "../entry/signals.h"
-#include "../stacks/stack_store.h"
+#include "stops.h"
 #include "summary.h"
-#include "../heap/thread.h"
 
 enum { MOST_FINDINGS = 512 };
 
@@ -96,7 +95,8 @@ struct outcome record_incident(struct thread *thread, const struct incident *inc
   while (index < found.count && found.keys[index] != key) index++;
   bool is_new = index == found.count && index < MOST_FINDINGS;
   if (is_new) {
-    if (incident->access && !incident->fault) walk_stack(&thread->memos.walk, this_frame(), false, thread->stack_top);
+    if (incident->access && !incident->fault)
+      walk_stack(&thread->memos.walk, this_frame(), false, thread->memos.stack_top);
     add_finding(thread, incident, key);
   } else if (index == MOST_FINDINGS) {
     note_limit(LIMIT_FINDINGS_FULL);
@@ -119,6 +119,12 @@ bool report_incident(struct thread *thread, const struct incident *incident) {
   struct outcome outcome = record_incident(thread, incident);
   if (outcome.must_stop) stop_here();
   return may_go_on(outcome.stop);
+}
+
+void report_damage(struct thread *thread, const struct damage *damage) {
+  struct incident incident = {
+      .type = INCIDENT_DAMAGE, .address = damage->first, .slots = {damage->slot}, .slot_count = 1, .damage = *damage};
+  if (!report_incident(thread, &incident) && !damage->at_exit) end_program(thread);
 }
 
 void write_report(bool last) {

@@ -1,8 +1,8 @@
 // Keeps this process's findings, and sees that each reaches the user.
 #pragma once
 
-#include "../entry/faults.h"
-#include "../heap/heap.h"
+#include "../os/fault.h"
+#include "../traps/fill.h"
 
 enum incident_type { INCIDENT_MESSAGE, INCIDENT_FAULT, INCIDENT_DAMAGE, INCIDENT_BAD_FREE };
 enum { MOST_CANDIDATES = 10 };
@@ -18,10 +18,7 @@ struct incident {
   uint16_t class_type;
   const struct fault *fault;
   const char *region;
-  struct {
-    size_t length;
-    bool at_exit, after_neighbour;
-  } damage;
+  struct damage damage;
 };
 
 struct outcome {
@@ -36,6 +33,8 @@ struct thread;
 struct outcome record_incident(struct thread *, const struct incident *);
 // Also stops for the debugger. Gives whether the program is to go on.
 bool report_incident(struct thread *, const struct incident *);
+
+void report_damage(struct thread *, const struct damage *);
 
 // Aborts, so that the program's own handlers and the system's crash reporter run.
 __attribute__((noreturn)) void end_program(struct thread *);

@@ -2,12 +2,11 @@
 
 #include <unistd.h>
 
-#include "../traps/fill.h"
 #include "../os/pages.h"
 #include "../os/session.h"
-#include "../entry/signals.h"
 #include "../os/text.h"
 #include "../records/types.h"
+#include "../traps/fill.h"
 
 static lldb_zombie_callback finding_callback;
 static void *callback_context;

@@ -1,6 +1,7 @@
+#include "stack_memo.h"
+
 #include "../os/machine.h"
 #include "stack_store.h"
-#include "../heap/thread.h"
 #include "unloaded_modules.h"
 
 FAST bool still_holds(const union memo_unit *unit, uintptr_t sp) {
@@ -32,11 +33,10 @@ static uint16_t remember_walk(struct stack_memos *memos, uintptr_t sp, uint32_t 
 }
 
 // The frame comes as three words, since copying a struct that was only just written stalls the processor.
-SLOW static uint32_t walk_and_remember(struct thread *thread, uintptr_t pc, uintptr_t sp, uintptr_t fp,
+SLOW static uint32_t walk_and_remember(struct stack_memos *memos, uintptr_t pc, uintptr_t sp, uintptr_t fp,
                                        uint16_t *guesses) {
-  struct stack_memos *memos = &thread->memos;
   if (memos->unloads != unload_count) forget_memos(memos);
-  walk_stack(&memos->walk, (struct frame){pc, sp, fp, 0}, false, thread->stack_top);
+  walk_stack(&memos->walk, (struct frame){pc, sp, fp, 0}, false, memos->stack_top);
   uint32_t stack = store_stack(&memos->walk, false);
   if (memos->walk.repeatable) {
     uint16_t memo = remember_walk(memos, sp, stack);
@@ -46,15 +46,14 @@ SLOW static uint32_t walk_and_remember(struct thread *thread, uintptr_t pc, uint
   return memos->last_stack = stack;
 }
 
-SLOW uint32_t capture_stack(struct thread *thread, uintptr_t caller) {
-  struct stack_memos *memos = &thread->memos;
+SLOW uint32_t recall_stack(struct stack_memos *memos, uintptr_t caller) {
   struct frame frame = this_frame();
   uint16_t *guesses = memos->guesses[spread(caller ^ frame.sp << 20 ^ (uint64_t)memos->last_stack << 7, GUESS_BITS)];
   for (int way = 0; way < GUESS_WAYS && LIKELY(memos->unloads == unload_count); way++) {
     const union memo_unit *unit = &memos->units[guesses[way]];
     if (LIKELY(still_holds(unit, frame.sp))) return memos->last_stack = unit->memo.stack;
   }
-  uint32_t stack = walk_and_remember(thread, frame.pc, frame.sp, frame.fp, guesses);
+  uint32_t stack = walk_and_remember(memos, frame.pc, frame.sp, frame.fp, guesses);
   // Not a tail call: the walk starts in this frame.
   __asm__ volatile("" : "+r"(stack));
   return stack;

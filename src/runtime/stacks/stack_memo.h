@@ -19,6 +19,7 @@ struct memo {
 };
 
 struct stack_memos {
+  uintptr_t stack_top;  // or 0 if it is not known
   uint32_t last_stack;
   uint16_t used, unloads;
   uint16_t guesses[1 << GUESS_BITS][GUESS_WAYS];
@@ -30,7 +31,5 @@ struct stack_memos {
   } units[MEMO_UNITS];
 };
 
-struct thread;
-
 // The number of the calling thread's stack. `caller`, a return address in it, only helps the guess.
-uint32_t capture_stack(struct thread *, uintptr_t caller);
+uint32_t recall_stack(struct stack_memos *, uintptr_t caller);

@@ -1,13 +1,6 @@
 #include "unloaded_modules.h"
 
-#include <dlfcn.h>
-
-#include "../os/locks.h"
-#include "../os/options.h"
 #include "../os/pages.h"
-#include "stack_walk.h"
-#include "../os/text.h"
-#include "../records/types.h"
 
 enum { MOST_UNLOADED = 256 };
 
@@ -34,7 +27,7 @@ bool module_at_the_time(uintptr_t address, uint16_t unloads, struct module *modu
   return unloads >= complete_from && os_module_at(address, module);
 }
 
-static void keep_unloaded(const struct known_module *known) {
+void keep_unloaded(const struct known_module *known) {
   // A plug-in that is loaded and unloaded again and again takes one entry.
   for (size_t index = unloaded_module_count; index-- > 0;) {
     struct unloaded_module *gone = unloaded_modules[index];
@@ -53,35 +46,4 @@ static void keep_unloaded(const struct known_module *known) {
   *gone = (struct unloaded_module){*known, unload_count};
   unloaded_modules[unloaded_module_count] = gone;
   STORE(unloaded_module_count, unloaded_module_count + 1);
-}
-
-static void list_module(const struct module *module, void *list) {
-  struct known_module known = {.module = *module};
-  os_identify_module(module, &known.identity);
-  text_append(list, (const char *)&known, sizeof known);
-}
-
-INTERPOSE(int, dlclose, void *handle) {
-  if (!watching) return REAL(dlclose)(handle);
-  struct text before = {0};
-  os_each_module(list_module, &before);
-  int result = REAL(dlclose)(handle);
-
-  bool any_gone = false;
-  lock(LOCK_MODULES);
-  for (size_t offset = 0; offset < before.length; offset += sizeof(struct known_module)) {
-    const struct known_module *known = (const struct known_module *)(before.bytes + offset);
-    struct module now;
-    if (os_module_at(known->module.start, &now) && now.start == known->module.start) continue;
-    keep_unloaded(known);
-    forget_types_in(&known->module);
-    any_gone = true;
-  }
-  if (any_gone) {
-    forget_frame_rules();
-    unload_count++;
-  }
-  unlock(LOCK_MODULES);
-  unmap_pages(before.bytes, before.room);
-  return result;
 }

@@ -1,9 +1,9 @@
 #include "fill.h"
 
-#include "../report/findings.h"
 #include "../heap/probe.h"
-#include "../os/session.h"
 #include "../heap/thread.h"
+#include "../os/hooks.h"
+#include "../os/session.h"
 
 enum { SERIALS_AT_ONCE = 4096 };
 
@@ -62,7 +62,7 @@ static bool follows_full_neighbour(struct slot slot) {
   return *(const uint8_t *)(slot.start - 1) != (uint8_t)PLAIN_NEW;
 }
 
-SLOW void report_damage(struct thread *thread, struct slot slot, bool at_exit) {
+SLOW void examine_damage(struct thread *thread, struct slot slot, bool at_exit) {
   struct block *block = slot.block;
   uint64_t word = freed_fill_of(block);
   uintptr_t isa = block->flags & TRAPS_MESSAGES ? object_in(slot) : 0, first = 0, last = 0;
@@ -75,11 +75,8 @@ SLOW void report_damage(struct thread *thread, struct slot slot, bool at_exit) {
   if (!first || LOAD(block->state) != BLOCK_HELD || freed_fill_of(block) != word) return;
 
   stop_checking_fill(block);
-  struct incident incident = {.type = INCIDENT_DAMAGE, .address = first, .slots = {slot}, .slot_count = 1};
-  incident.damage.length = last - first + 1;
-  incident.damage.at_exit = at_exit;
-  incident.damage.after_neighbour = first == slot.start && follows_full_neighbour(slot);
-  if (!report_incident(thread, &incident) && !at_exit) end_program(thread);
+  bool after_neighbour = first == slot.start && follows_full_neighbour(slot);
+  hooks.found_damage(thread, &(struct damage){slot, first, last - first + 1, at_exit, after_neighbour});
 }
 
 static bool check_fills_in_span(struct span *span, void *thread) {

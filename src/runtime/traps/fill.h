@@ -39,6 +39,9 @@ uint32_t tag_in(uint64_t value);
 // The block with this tag. Its `block` is NULL once its slot has been used again.
 struct slot slot_with_tag(uint32_t tag);
 
+// The block that a value speaks of: by its tag if it is a fill, or else by its address.
+FAST struct slot slot_meant_by(uint64_t value) { return tag_in(value) ? slot_with_tag(tag_in(value)) : slot_at(value); }
+
 struct thread;
 uint32_t new_tag_slowly(struct thread *, bool busy_site);
 
@@ -47,8 +50,15 @@ FAST uint32_t tag_for_serial(uint32_t serial) { return serial * 0x9e3779b1U; }
 
 FAST void stop_checking_fill(struct block *block) { block->flags &= (uint8_t)~(FILLED_TRACEABLE | FILLED_PLAIN); }
 
+struct damage {
+  struct slot slot;
+  uintptr_t first;
+  size_t length;
+  bool at_exit, after_neighbour;
+};
+
 // Reports any write into a dead block since it was filled.
-void report_damage(struct thread *, struct slot, bool at_exit);
+void examine_damage(struct thread *, struct slot, bool at_exit);
 
 FAST void check_fill(struct thread *thread, struct slot slot, bool at_exit) {
   const struct block *block = slot.block;
@@ -61,7 +71,7 @@ FAST void check_fill(struct thread *thread, struct slot slot, bool at_exit) {
       if (at != isa) difference[0] |= word_at(at) ^ word;
   }
   for (; at < end; at += sizeof expected) difference |= *(const word_pair *)at ^ expected;
-  if (UNLIKELY(difference[0] | difference[1])) report_damage(thread, slot, at_exit);
+  if (UNLIKELY(difference[0] | difference[1])) examine_damage(thread, slot, at_exit);
 }
 
 void check_all_fills(struct thread *);

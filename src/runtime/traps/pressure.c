@@ -2,7 +2,7 @@
 
 #include "../os/options.h"
 #include "../os/session.h"
-#include "../heap/thread.h"
+#include "quarantine.h"
 
 enum { LOOK_EVERY = 4 * 1024 * 1024, LEAST_MARGIN = 24 * 1024 * 1024 };
 

@@ -5,21 +5,17 @@
 #include <malloc/malloc.h>
 #include <stdlib.h>
 
-#include "../allocator.h"
-#include "../../os/pages.h"
-#include "../../traps/pressure.h"
 #include "../../os/darwin/darwin.h"
+#include "../../os/options.h"
+#include "../../os/pages.h"
+#include "../../os/session.h"
+#include "../../os/symbols.h"
+#include "../../traps/pressure.h"
+#include "../allocator.h"
+#include "../system.h"
 
-bool is_allocating;
 static malloc_zone_t *own_zone, *system_zone;
 static void (*fork_prepare)(void), (*fork_parent)(void), (*fork_child)(void);
-
-void *allocate_in_system_zone(size_t size, size_t alignment, bool zeroed) {
-  if (alignment <= LEAST_ALIGNMENT) return zeroed ? REAL(calloc)(1, size) : REAL(malloc)(size);
-  void *block = NULL;
-  if (REAL(posix_memalign)(&block, alignment, size) != 0) errno = ENOMEM;
-  return block;
-}
 
 size_t os_foreign_size(void *pointer) { return REAL(malloc_size)(pointer); }
 
@@ -131,7 +127,7 @@ static malloc_introspection_t introspection = {
     .zone_locked = zone_is_locked,
 };
 
-void become_allocator(void) {
+static void become_allocator(void) {
   // malloc_set_zone_name leaves a zone's page read-only, so it has one to itself.
   if (!(own_zone = map_pages(page_size()))) return;
   *own_zone = (malloc_zone_t){
@@ -152,4 +148,24 @@ void become_allocator(void) {
   system_zone = REAL(malloc_default_zone)();
   malloc_zone_register(own_zone);
   STORE(is_allocating, true);
+}
+
+// A sanitizer comes before us, and without the permission to interpose, dyld ignores our table in silence.
+static void check_for_other_allocator(void) {
+  char *(*volatile copy_in_libc)(const char *) = strdup;
+  char *block = copy_in_libc("");
+  if (block && !is_in_heap((uintptr_t)block))
+    note_limit(find_symbol(RTLD_DEFAULT, "__sanitizer_print_stack_trace") ? LIMIT_SANITIZER : LIMIT_OWN_ALLOCATOR);
+  free(block);
+}
+
+void os_start(void) {
+  static bool has_checked;
+  if (!is_allocating) {
+    start_darwin();
+    become_allocator();
+  }
+  if (!watching || __atomic_test_and_set(&has_checked, __ATOMIC_ACQ_REL)) return;
+  check_for_other_allocator();
+  watch_memory_pressure();
 }

@@ -2,9 +2,10 @@
 #include <malloc.h>
 #include <stdlib.h>
 
-#include "../allocator.h"
 #include "../../os/pages.h"
+#include "../allocator.h"
 #include "../signals.h"
+#include "../system.h"
 
 INTERPOSE(void *, memalign, size_t alignment, size_t size) {
   size_t power_of_two = LEAST_ALIGNMENT;

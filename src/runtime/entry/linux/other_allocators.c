@@ -1,13 +1,14 @@
-#include "other_allocators.h"
-
+// The allocators that a program may have beside ours.
 #include <malloc.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "../../heap/heap.h"
-#include "../../objects/objc_api.h"
 #include "../../os/session.h"
+#include "../../os/symbols.h"
 #include "../../os/text.h"
+#include "../system.h"
 #include "libc_symbols.h"
 
 static char **program_arguments;
@@ -79,7 +80,8 @@ static bool has_allocator_library(void) {
          allocator.start != libc.start;
 }
 
-void check_for_other_allocator(void) {
+// Notes a program whose blocks do not come from us. One built with a sanitizer is started again without us.
+static void check_for_other_allocator(void) {
   void *(*program_malloc)(size_t) = find_symbol(RTLD_DEFAULT, "malloc");
   void (*program_free)(void *) = find_symbol(RTLD_DEFAULT, "free");
   if (find_symbol(RTLD_DEFAULT, "__asan_init") || find_symbol(RTLD_DEFAULT, "__tsan_init") ||
@@ -96,4 +98,14 @@ void check_for_other_allocator(void) {
   is_next_allocator_used |= has_allocator_library();
   if (!is_ours || has_allocator_library()) note_limit(LIMIT_OWN_ALLOCATOR);
   if (is_ours) redirect_libc_symbols();
+}
+
+void os_start(void) {
+  static bool has_checked;
+  if (!has_checked) check_for_other_allocator();
+  has_checked = true;
+}
+
+void os_on_fork(void (*prepare)(void), void (*parent)(void), void (*child)(void)) {
+  pthread_atfork(prepare, parent, child);
 }

@@ -1,28 +1,17 @@
 // Hooks for Apple's Objective-C runtime. Replacing NSObject's -retain and +allocWithZone:, which
 // root_classes.c does, makes the runtime give up its fast paths and send those messages for ARC too.
 // Native Swift objects never come this way, so to the heap they are plain blocks.
-#include "../objects.h"
-
 #include <dlfcn.h>
 
 #include "../classes.h"
+#include "../language.h"
+#include "../objects.h"
 #include "../zombies.h"
-#include "../../os/darwin/darwin.h"
 
-static uintptr_t class_mask;
 static bool is_attached;
 static bool (*original_retain_weak)(void *self, objc_selector);
 
-// An isa packs a count and flags around its class, in bits that depend on how libobjc was built.
-uintptr_t os_class_in_isa(uintptr_t isa) { return isa & class_mask; }
-
-// A plain class pointer is an isa too. Signatures are neither made nor checked in an arm64 process.
-uintptr_t os_isa_for(uintptr_t cls, uintptr_t object) {
-  (void)object;
-  return cls;
-}
-
-bool os_is_hidden_class(objc_class cls) { return starts_with(objc.class_getName(cls), "NSKVONotifying_"); }
+static bool is_observing_class(objc_class cls) { return starts_with(objc.class_getName(cls), "NSKVONotifying_"); }
 
 // Reading a weak reference retains with this message, and releases with the usual one.
 static bool retain_weak_reference(void *self, objc_selector command) {
@@ -40,14 +29,20 @@ static void hook_weak_reads(void) {
 }
 
 // Classes are met as their instances are made. Listing them would realize every class of every framework.
-void start_apple_objc(void) {
+static void start_apple_objc(void) {
+  static bool claimed;
+  if (__atomic_test_and_set(&claimed, __ATOMIC_ACQ_REL)) return;
   const uintptr_t *mask = find_symbol(RTLD_DEFAULT, "objc_debug_isa_class_mask");
   if (!mask || !find_objc_api(RTLD_DEFAULT)) return;
-  class_mask = *mask;
+  isa_class_mask = *mask;
+  objc.is_hidden_class = is_observing_class;
+  announce_objc(RTLD_DEFAULT);
   watch_objects();
   hook_weak_reads();
   STORE(is_attached, true);
 }
+
+LANGUAGE_RUNTIME(apple_objc) = {.start = start_apple_objc};
 
 // Foundation makes some objects with this. They may count for themselves, so they have a class but no history.
 INTERPOSE(void *, class_createInstance, objc_class cls, size_t extra_bytes) {

@@ -5,8 +5,8 @@
 
 enum { IS_MAC = __is_target_os(macos), IS_SIMULATOR = __is_target_environment(simulator) };
 
-// zone.c
-void become_allocator(void);
+// process.c
+void start_darwin(void);
 
 // modules.c
 void list_modules(void);
@@ -15,6 +15,3 @@ const void *unwind_info_of(const struct module *);
 
 // memory.c
 void watch_memory_pressure(void);
-
-// objects.c
-void start_apple_objc(void);

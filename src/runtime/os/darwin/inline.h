@@ -39,4 +39,15 @@ void os_set_thread_slot(uintptr_t value);
 
 // The replacements are called while libSystem is still starting. Until our constructor has run, the system allocates.
 extern bool is_allocating;
-void *allocate_in_system_zone(size_t size, size_t alignment, bool zeroed);
+FAST bool os_may_allocate(void) { return is_allocating; }
+void *os_allocate_early(size_t size, size_t alignment, bool zeroed);
+
+#define PRELOAD_VARIABLE "DYLD_INSERT_LIBRARIES"
+
+#define SYMBOL(name) "_" #name
+#define BEGIN_FUNCTION(name) ".text\n.p2align 4\n.private_extern " SYMBOL(name) "\n" SYMBOL(name) ":\n.cfi_startproc\n"
+#define END_FUNCTION(name) ".cfi_endproc\n"
+
+#define IN_LINKER_TABLE(list) __attribute__((used, section("__DATA,__" #list), aligned(sizeof(void *))))
+#define START_OF_LINKER_TABLE(list) __asm__("section$start$__DATA$__" #list)
+#define END_OF_LINKER_TABLE(list) __asm__("section$end$__DATA$__" #list)

@@ -5,11 +5,12 @@
 #include <dispatch/dispatch.h>
 #include <dlfcn.h>
 #include <mach/mach.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/sysctl.h>
 
-#include "../../objects/objc_api.h"
-#include "../../traps/pressure.h"
+#include "../hooks.h"
+#include "../symbols.h"
 
 // What is left before the system ends the app. Only devices have such a limit.
 static size_t (*available_memory)(void);
@@ -61,7 +62,7 @@ struct memory_room os_memory_room(void) {
 
 static void on_memory_pressure(void *context) {
   (void)context;
-  give_everything_back();
+  hooks.memory_is_short();
 }
 
 // A process that has used libdispatch cannot use it again after a fork, so only apps get the source.
@@ -75,4 +76,13 @@ void watch_memory_pressure(void) {
   if (!source) return;
   dispatch_source_set_event_handler_f(source, on_memory_pressure);
   dispatch_resume(source);
+}
+
+bool is_allocating;
+
+void *os_allocate_early(size_t size, size_t alignment, bool zeroed) {
+  if (alignment <= 16) return zeroed ? REAL(calloc)(1, size) : REAL(malloc)(size);
+  void *block = NULL;
+  if (REAL(posix_memalign)(&block, alignment, size) != 0) errno = ENOMEM;
+  return block;
 }

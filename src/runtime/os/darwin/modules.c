@@ -4,8 +4,8 @@
 #include <mach-o/dyld.h>
 #include <mach-o/loader.h>
 
-#include "../../objects/objc_api.h"
 #include "../pages.h"
+#include "../symbols.h"
 #include "darwin.h"
 
 struct image {

@@ -8,10 +8,7 @@
 #include <sys/sysctl.h>
 #include <unistd.h>
 
-#include "../../heap/heap.h"
-#include "../../objects/objc_api.h"
-#include "../options.h"
-#include "../session.h"
+#include "../symbols.h"
 
 pthread_key_t thread_slot_key;
 static int (*allow_signals_to_worker)(int);
@@ -30,15 +27,6 @@ const char *os_process_name(void) { return getprogname() ? getprogname() : ""; }
 
 // The runtime is not entered before its constructor.
 bool os_has_environment(void) { return true; }
-
-bool os_was_preloaded(void) {
-  static enum { UNREAD, PRELOADED, LINKED } how;
-  if (how == UNREAD) {
-    const char *inserted = getenv("DYLD_INSERT_LIBRARIES");
-    how = inserted && (strstr(inserted, "lldb-zombie") || getenv("LLDB_ZOMBIE_OPTIONS")) ? PRELOADED : LINKED;
-  }
-  return how == PRELOADED;
-}
 
 bool os_is_debugged(void) {
   KEEP_ERRNO;
@@ -69,24 +57,7 @@ void os_raise(int signal) {
 
 void os_sleep_briefly(void) { thread_switch(MACH_PORT_NULL, SWITCH_OPTION_WAIT, 1); }
 
-// A sanitizer comes before us, and without the permission to interpose, dyld ignores our table in silence.
-static void check_for_other_allocator(void) {
-  char *(*volatile copy_in_libc)(const char *) = strdup;
-  char *block = copy_in_libc("");
-  if (block && !is_in_heap((uintptr_t)block))
-    note_limit(find_symbol(RTLD_DEFAULT, "__sanitizer_print_stack_trace") ? LIMIT_SANITIZER : LIMIT_OWN_ALLOCATOR);
-  free(block);
-}
-
-void os_start(void) {
-  static bool is_watching_objects;
-  if (!is_allocating) {
-    allow_signals_to_worker = find_symbol(RTLD_DEFAULT, "__pthread_workqueue_setkill");
-    list_modules();
-    become_allocator();
-  }
-  if (!watching || __atomic_test_and_set(&is_watching_objects, __ATOMIC_ACQ_REL)) return;
-  check_for_other_allocator();
-  watch_memory_pressure();
-  start_apple_objc();
+void start_darwin(void) {
+  allow_signals_to_worker = find_symbol(RTLD_DEFAULT, "__pthread_workqueue_setkill");
+  list_modules();
 }

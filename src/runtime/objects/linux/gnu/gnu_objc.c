@@ -1,69 +1,28 @@
 // Hooks for GNUstep's Foundation, and for the GNU Objective-C runtimes under it.
-#include "gnu_objc.h"
-
 #include "../../classes.h"
+#include "../../language.h"
 #include "../../objects.h"
-#include "../../../os/options.h"
-#include "../../../stacks/stack_walk.h"
-#include "../libobjc2/libobjc2.h"
+#include "../replaced.h"
 
 static bool may_attach, is_attached, has_foundation;
 static struct module foundation;
-
-uintptr_t os_class_in_isa(uintptr_t isa) { return isa; }
-
-uintptr_t os_isa_for(uintptr_t cls, uintptr_t object) {
-  (void)object;
-  return cls;
-}
-
-// A handle that keeps the library loaded, or NULL.
-static void *library_at(uintptr_t address) {
-  Dl_info about;
-  return dladdr((void *)address, &about) ? REAL(dlopen)(about.dli_fname, RTLD_LAZY | RTLD_NOLOAD) : NULL;
-}
-
-struct wanted_function {
-  const char *name;
-  void *found;
-};
-
-static void look_in_module(const struct module *module, void *context) {
-  struct wanted_function *wanted = context;
-  void *library = wanted->found ? NULL : library_at(module->start);
-  if (!library) return;
-  void *function = find_symbol(library, wanted->name);
-  if (!is_own_code((uintptr_t)function)) wanted->found = function;
-  REAL(dlclose)(library);
-}
-
-// A library that dlopen has loaded privately is out of the global scope. The caller is no guide to it,
-// since after a tail call that may be the loader or ourselves.
-SLOW void *find_replaced(const char *name) {
-  KEEP_ERRNO;
-  struct wanted_function wanted = {name, find_symbol(RTLD_NEXT, name)};
-  if (wanted.found) return wanted.found;
-  os_each_module(look_in_module, &wanted);
-  library_at((uintptr_t)wanted.found);
-  dlerror();
-  return wanted.found;
-}
 
 SLOW static void attach(void *library) {
   static bool claimed;
   KEEP_ERRNO;
   if (!find_objc_api(library) || __atomic_test_and_set(&claimed, __ATOMIC_ACQ_REL)) return;
-  if (objc.is_libobjc2) start_libobjc2(library);
-  if (objc.update_gcc_dispatch_tables) follow_gcc_look_ups(library);
+  announce_objc(library);
   list_all_classes();
   watch_objects();
   STORE(is_attached, true);
 }
 
-void start_gnu_objc(void) {
+static void start_gnu_objc(void) {
   may_attach = true;
   attach(RTLD_DEFAULT);
 }
+
+LANGUAGE_RUNTIME(gnu_objc) = {.start = start_gnu_objc};
 
 // `replaced` is a function of the runtime, or of a library that links it.
 FAST bool is_ready(const void *replaced) {
@@ -103,7 +62,7 @@ INTERPOSE(void *, class_createInstance, objc_class cls, size_t extra_bytes) {
   __typeof__(class_createInstance) *replaced = REPLACED(class_createInstance);
   void *object = replaced(cls, extra_bytes);
   if (!is_ready(replaced)) return object;
-  if (objc.is_libobjc2 && object && (has_foundation || is_counted_in_place(cls)))
+  if (objc.counts_instances_of && object && (has_foundation || objc.counts_instances_of(cls)))
     note_object_made(object);
   else
     note_object_class(object);
@@ -111,8 +70,7 @@ INTERPOSE(void *, class_createInstance, objc_class cls, size_t extra_bytes) {
 }
 
 INTERPOSE(void *, object_dispose, void *object) {
-  if (is_attached && objc.is_libobjc2) keep_zombies_forwarded();
-  if (is_attached && !note_object_ending(object, objc.is_libobjc2 && had_last_release(object))) return NULL;
+  if (is_attached && !note_object_ending(object, objc.before_disposal && objc.before_disposal(object))) return NULL;
   return REPLACED(object_dispose)(object);
 }
 

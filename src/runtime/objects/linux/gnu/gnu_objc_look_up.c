@@ -1,11 +1,11 @@
 // On GCC's runtime a message is a look-up and then a call. When that call is a function's last act it
 // is a jump, and the sender's frame is gone before the trap runs. So the stack is also taken at the
 // look-up, from the forwarding hook, which is set only once a zombie has been sent something.
+#include "../../../heap/thread.h"
 #include "../../../os/machine.h"
 #include "../../../stacks/stack_store.h"
-#include "../../../heap/thread.h"
+#include "../../language.h"
 #include "../../zombies.h"
-#include "gnu_objc.h"
 
 static objc_imp (**gcc_forwarding_hook)(void *receiver, objc_selector);
 static objc_imp (*next_forwarder)(void *receiver, objc_selector);
@@ -22,7 +22,7 @@ static uint32_t stack_of_sender(void) {
   struct thread *thread = os_module_at((uintptr_t)objc.class_addMethod, &runtime) ? enter_runtime() : NULL;
   if (!thread) return 0;
   struct stack_walk *walk = &thread->memos.walk;
-  walk_stack(walk, this_frame(), false, thread->stack_top);
+  walk_stack(walk, this_frame(), false, thread->memos.stack_top);
   size_t own = 0;
   while (own < walk->depth && walk->pcs[own] >= runtime.start && walk->pcs[own] < runtime.end) own++;
   walk->depth -= own;
@@ -64,8 +64,10 @@ static uint32_t stack_with_sender(uintptr_t object, uint32_t at_trap) {
   return jumped ? at_look_up : at_trap;
 }
 
-void follow_gcc_look_ups(void *library) {
-  if (!(gcc_forwarding_hook = find_symbol(library, "__objc_msg_forward2"))) return;
+static void follow_gcc_look_ups(void *library) {
+  if (!objc.update_gcc_dispatch_tables || !(gcc_forwarding_hook = find_symbol(library, "__objc_msg_forward2"))) return;
   objc.forwards_to_trap = forwards_to_trap;
   objc.stack_with_sender = stack_with_sender;
 }
+
+LANGUAGE_RUNTIME(gcc_objc) = {.found_objc = follow_gcc_look_ups};

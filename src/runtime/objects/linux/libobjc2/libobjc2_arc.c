@@ -2,7 +2,7 @@
 // another, so those that do two things are made again here from those that do one.
 #include "../../objects.h"
 #include "../../zombies.h"
-#include "../gnu/gnu_objc.h"
+#include "../replaced.h"
 #include "libobjc2.h"
 
 // An object that gets a message instead is seen by its root class's hooks, or by the zombie trap.

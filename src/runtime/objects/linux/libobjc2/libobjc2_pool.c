@@ -1,8 +1,8 @@
 // libobjc2's autorelease pool releases its objects in place, where no hook sees it. So a courier is
 // put on top of the pool. When the pool releases that, the courier releases the others, in the same
 // order and on the record, with the pool's own frame in their stacks.
-#include "../../classes.h"
-#include "../gnu/gnu_objc.h"
+#include "../../../records/method_names.h"
+#include "../replaced.h"
 #include "libobjc2.h"
 
 // A thread's pools share one chain of pages, all full but the newest. A pool is a place in that chain.

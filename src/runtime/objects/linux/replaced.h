@@ -1,12 +1,10 @@
+// Finds a language runtime's own functions, wherever its library was loaded.
 #pragma once
 
-#include "../../../os/os.h"
+#include "../../os/os.h"
 
-// Starts to follow objects, if the program has an Objective-C runtime. One that is loaded later is found on first use.
-void start_gnu_objc(void);
-
-// gnu_objc_look_up.c
-void follow_gcc_look_ups(void *library);
+// A handle that keeps the library loaded, or NULL.
+void *library_at(uintptr_t address);
 
 void *find_replaced(const char *name);
 

@@ -1,0 +1,11 @@
+#include "../os/hooks.h"
+
+#include "../report/findings.h"
+#include "../traps/pressure.h"
+#include "start.h"
+
+const struct hooks hooks = {
+    .set_up = set_up_runtime,
+    .found_damage = report_damage,
+    .memory_is_short = give_everything_back,
+};
