@@ -138,6 +138,20 @@ export interface Finding extends BlockFacts {
   process?: { name: string; pid?: number };
   /** For a decoded log or crash report: where in that text the finding stands. */
   origin?: { file?: string; line: number };
+  /** When several files were decoded: those that this bug was seen in. `count` covers the ones that are not listed. */
+  files?: string[];
+  /** How many more files there are than `files` lists. */
+  moreFiles?: number;
+}
+
+/** An input of `decode` that gave nothing. It is not the same as one with no findings in it. */
+export interface UnreadInput {
+  /** Left out for standard input. */
+  file?: string;
+  /** `not-understood` is text in no form that is known. */
+  why: 'unreadable' | 'not-understood';
+  /** The cause and the fix. */
+  message: string;
 }
 
 export interface Report {
@@ -150,6 +164,9 @@ export interface Report {
   suppressed?: number;
   /** How many blocks were freed, and how many of those were guarded. */
   coverage?: { freed: number; guarded: number };
+  /** How many files `decode` was given, when it was given several. */
+  fileCount?: number;
+  unread?: UnreadInput[];
 }
 
 /** The answer to "what is at this address?". */
