@@ -20,12 +20,13 @@ const CHECKS: string[][] = [
   ['node_modules/.bin/prettier', '--check', '--log-level', 'warn', '.'],
   ['node_modules/.bin/eslint', '--max-warnings', '0', '.'],
   ['node_modules/.bin/tsc'],
+  ['node_modules/.bin/tsx', 'scripts/lint/check-includes.ts', 'src/runtime'],
   ['clang-format-19', '--dry-run', '--Werror', ...filesLike('src/runtime/*.[ch]', 'scripts/lldb/*.c')],
   ...['gcc', 'clang-19', 'aarch64-linux-gnu-gcc'].map((cc) => [cc, '-fsyntax-only', ...strictC, ...productC]),
   ['clang-tidy-19', '--quiet', ...productC, '--', ...strictC, '-fno-caret-diagnostics'],
   ['/usr/bin/python3', '-m', 'flake8', '--max-line-length', '120', ...filesLike('*.py')],
   ['/usr/bin/python3', '-m', 'mypy', '--strict', '--ignore-missing-imports', 'scripts/lldb'],
-  ['shellcheck', '.ci/run'],
+  ['shellcheck', '.ci/run', ...filesLike('*.sh')],
 ];
 
 const failed = CHECKS.filter(([command = '', ...args]) => runCommand(command, args) !== 0);
