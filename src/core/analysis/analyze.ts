@@ -1,6 +1,7 @@
 import type { Evidence, Incident } from '../evidence';
 import { type Finding, hex, type Report, type Stack } from '../finding';
 import { blockFacts, placeIsInDoubt } from './block-facts';
+import { withMistake } from './explainers';
 import { conclude } from './incident';
 import { limitNotes } from './limits';
 import { explainOwnership } from './ownership/explain';
@@ -43,7 +44,7 @@ function findingOf(incident: Incident, reader: StackReader): Finding[] {
     notes: notes.length > 0 ? notes : undefined,
     process: reader.evidence.process,
   };
-  return [withoutGaps(finding)];
+  return [withMistake({ finding: withoutGaps(finding), incident, block, reader })];
 }
 
 /** The optimiser copies code, so one line can be several places to the engine. */
