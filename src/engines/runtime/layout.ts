@@ -17,6 +17,7 @@ export const SESSION = {
   stoppedThread: 40,
   searching: 48,
   classCount: 52,
+  inExpression: 56,
   heldBytes: 64,
   heldBlocks: 72,
   budgetBytes: 80,

@@ -98,6 +98,11 @@ export class RuntimeSession {
     this.writeWord(SESSION.goOnAfterStop, this.status().stops);
   }
 
+  /** While it is set, a message to a zombie or a bad free in the debugged process is passed over and not recorded. */
+  setInExpression(inExpression: boolean): void {
+    if (!this.disposed) this.writeByte(SESSION.inExpression, Number(inExpression));
+  }
+
   cancelHolderSearch(): void {
     this.writeByte(SESSION.cancelSearch, 1);
   }

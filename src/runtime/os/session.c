@@ -31,11 +31,12 @@ static struct session *map_session(const char *folder) {
   return NULL;
 }
 
-void join_session(void) {
+void join_session(void) { join_session_in(getenv("LLDB_ZOMBIE_SESSION")); }
+
+bool join_session_in(const char *folder) {
   KEEP_ERRNO;
-  const char *folder = getenv("LLDB_ZOMBIE_SESSION");
   struct session *page = folder ? map_session(folder) : NULL;
-  if (!page) return;
+  if (!page) return false;
   session = page;
   session_folder = keep_text(folder);
   is_debuggee = page->under_debugger && os_is_debugged();
@@ -45,6 +46,7 @@ void join_session(void) {
     page->class_count = 0;
     page->held_bytes = page->held_blocks = 0;
   }
+  return true;
 }
 
 void note_limit(enum limit limit) {

@@ -47,6 +47,9 @@ struct session {
   volatile uint32_t searching;
   uint32_t class_count;
 
+  // Written by lldb-zombie: LLDB is running an expression in the debugged process.
+  volatile uint8_t in_expression;
+
   // Written by the runtime in the debugged process only.
   _Alignas(64) uint64_t held_bytes;
   uint64_t held_blocks, budget_bytes;
@@ -69,4 +72,5 @@ extern uint32_t limits_reached;
 
 // Maps the page that the environment names, if any.
 void join_session(void);
+bool join_session_in(const char *folder);
 void note_limit(enum limit);

@@ -116,6 +116,8 @@ struct outcome record_incident(struct thread *thread, const struct incident *inc
 }
 
 bool report_incident(struct thread *thread, const struct incident *incident) {
+  // What the debugger runs is not the program's mistake. Damage that it comes upon is.
+  if (is_debuggee && session->in_expression && incident->type != INCIDENT_DAMAGE) return true;
   struct outcome outcome = record_incident(thread, incident);
   if (outcome.must_stop) stop_here();
   return may_go_on(outcome.stop);

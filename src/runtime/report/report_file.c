@@ -36,6 +36,13 @@ void forget_report_file(void) {
   length_printed = 0;
 }
 
+const char *move_reports(const char *folder) {
+  const char *before = report_folder;
+  report_folder = folder;
+  forget_report_file();
+  return before;
+}
+
 const char *report_file_path(void) { return report_is_stored ? text_string(&report_path) : NULL; }
 
 // Going over the limit would end the program with SIGXFSZ.

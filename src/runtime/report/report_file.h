@@ -13,6 +13,8 @@ void store_report_file(const struct text *lines, const struct text *end, bool la
 // NULL if the report could not be stored.
 const char *report_file_path(void);
 void forget_report_file(void);
+// From now on the report is written in this folder, whose name must last. Gives the folder that it had.
+const char *move_reports(const char *folder);
 
 // The file appears whole or not at all.
 bool write_file_whole(const char *path, const struct text *lines, const struct text *end);

@@ -72,7 +72,7 @@ SLOW uintptr_t take_guard_slot(struct thread *thread, struct site *site, size_t 
 // Among guard slots an open one makes a run of its own; among large blocks a closed one does.
 static size_t runs_made_by_closing(struct slot slot) { return slot.size_class == LARGE_CLASS ? 1 : (size_t)-1; }
 
-static void close_slot(struct slot slot) {
+void close_guarded_slot(struct slot slot) {
   if (!os_close_pages(slot.start, slot_capacity(slot))) return;
   slot.block->flags |= PAGES_CLOSED;
   ADD(page_runs, runs_made_by_closing(slot));
@@ -80,7 +80,7 @@ static void close_slot(struct slot slot) {
 
 SLOW void end_guarded_life(struct slot slot, bool close) {
   if (slot.size_class != LARGE_CLASS) ADD(wasted_bytes, -waste_of(block_size(slot)));
-  if (close && (slot.size_class != LARGE_CLASS || LOAD(page_runs) < os_page_run_limit())) close_slot(slot);
+  if (close && (slot.size_class != LARGE_CLASS || LOAD(page_runs) < os_page_run_limit())) close_guarded_slot(slot);
 }
 
 // An open slot stays open, so that a block that was not watched is not caught.

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "../heap/heap.h"
+#include "../heap/thread.h"
 #include "../os/session.h"
 #include "../stacks/stack_store.h"
-#include "../heap/thread.h"
 
 // The start of an open guard slot, or 0 if this block is not to have one.
 uintptr_t take_guard_slot(struct thread *, struct site *, size_t size);
@@ -23,6 +23,8 @@ void release_guarded_slot(struct slot);
 
 // Makes a closed block an ordinary dead one, so that the program can go on.
 bool reopen_guarded_slot(struct slot);
+// Undoes that, once a debugger has looked at the block.
+void close_guarded_slot(struct slot);
 
 // What live blocks waste by having whole pages. It counts against the quarantine's budget.
 size_t guard_waste(void);
