@@ -10,6 +10,7 @@ import { inspectProgram, type ProgramInfo } from '../../symbols/program';
 import { buildRuntime } from '../../engines/runtime/build';
 import { RuntimeSession } from '../../engines/runtime/session';
 import { explainEvidence, loadSuppressions, mergeReports } from '../../symbols/explain';
+import { FOUND_SOMETHING } from '../exit-codes';
 import { type Ending, runChild } from './child';
 
 export interface StandaloneRun {
@@ -23,8 +24,6 @@ export interface StandaloneResult {
   /** The program's own, unless a finding could not be stored: that is 66, though the report does not have it. */
   exitCode: number;
 }
-
-const FINDING_WAS_LOST = 66;
 
 const withNotes = (notes: string[]): Report => ({ schemaVersion: 1, findings: [], engine: 'runtime', notes });
 
@@ -49,13 +48,13 @@ function sayCompiling(): void {
 
 async function gather(session: RuntimeSession, ending: Ending, run: StandaloneRun): Promise<StandaloneResult> {
   const { loadedIn, limits, findings } = session.status();
-  const evidence = session.evidence();
   const reports: Report[] = [];
   // One at a time, so that processes which share a library share what was looked up in it.
-  for (const each of evidence) reports.push(await explainEvidence(each, { lldbDapPath: run.options.lldbDapPath }));
+  for (const each of session.evidence())
+    reports.push(await explainEvidence(each, { lldbDapPath: run.options.lldbDapPath }));
 
   const notes = limitNotes(limits);
-  const lost = findings - evidence.reduce((sum, { incidents }) => sum + incidents.length, 0);
+  const lost = session.lostFindings();
   if (lost > 0) notes.push(`${plural(lost, 'finding')} could not be stored, and went to standard error instead.`);
   if (ending.signal && findings === 0) notes.push(`The program was ended by ${ending.signal}.`);
   if (!loadedIn && !ending.signal && !limits.includes('sanitizer')) {
@@ -66,7 +65,7 @@ async function gather(session: RuntimeSession, ending: Ending, run: StandaloneRu
   }
   return {
     report: mergeReports([...reports, withNotes(notes)]),
-    exitCode: lost > 0 ? FINDING_WAS_LOST : ending.exitCode,
+    exitCode: lost > 0 ? FOUND_SOMETHING : ending.exitCode,
   };
 }
 

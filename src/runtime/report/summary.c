@@ -7,6 +7,7 @@
 #include "../os/text.h"
 #include "../records/types.h"
 #include "../traps/fill.h"
+#include "notices.h"
 
 static lldb_zombie_callback finding_callback;
 static void *callback_context;
@@ -22,11 +23,10 @@ static const char *summarize_fault(const struct incident *incident, struct text 
   struct slot slot = incident->slots[0];
   if (slot.block && (slot.block->flags & PAGES_CLOSED) && fault->address - slot.start < block_size(slot)) {
     bool write = fault->machine.access == ACCESS_WRITE;
-    text_format(summary, "freed memory was %s", write ? "written to" : "used");
+    text_format(summary, write ? NOTICE_WRITTEN : NOTICE_USED);
     return write ? "write-after-free" : "use-after-free";
   }
-  text_format(summary, "%s (%s)", fault->stack_overflow ? "the stack overflowed" : "it crashed",
-              signal_name(fault->signal));
+  text_format(summary, fault->stack_overflow ? NOTICE_OVERFLOW : NOTICE_CRASH, signal_name(fault->signal));
   for (size_t index = 0; index < incident->slot_count && (!fault->has_address || tag_in(fault->address)); index++) {
     const struct block *block = incident->slots[index].block;
     if (!block || !is_dead(block)) continue;
@@ -36,21 +36,31 @@ static const char *summarize_fault(const struct incident *incident, struct text 
   return "crash";
 }
 
-static const char *summarize(const struct incident *incident, const char *class_name, struct text *summary) {
+static const char *summarize_bad_free(const struct incident *incident, const char *class_name, struct text *summary) {
   struct slot slot = incident->slots[0];
+  if (slot.block && slot.start == incident->address) {
+    text_format(summary, NOTICE_FREED_TWICE, "freed", class_name ? class_name : "block");
+    return "double-free";
+  }
+  if (slot.block && is_dead(slot.block) && tag_in(incident->address) && incident->address >> 48 == PLAIN_FREED >> 48) {
+    text_format(summary, NOTICE_PASSED_TO_FREE);
+    return "use-after-free";
+  }
+  text_format(summary, NOTICE_INVALID_FREE, incident->address);
+  return "invalid-free";
+}
+
+static const char *summarize(const struct incident *incident, const char *class_name, struct text *summary) {
   switch (incident->type) {
     case INCIDENT_MESSAGE:
-      text_format(summary, "-[%p %p] was sent to a deallocated %p", class_name ? class_name : "?", incident->selector,
+      text_format(summary, NOTICE_MESSAGE, class_name ? class_name : "?", incident->selector,
                   class_name ? class_name : "object");
       return "zombie-message";
     case INCIDENT_DAMAGE:
-      text_format(summary, "freed memory was written to");
+      text_format(summary, NOTICE_WRITTEN);
       return "write-after-free";
-    case INCIDENT_BAD_FREE: {
-      bool twice = slot.block && slot.start == incident->address;
-      text_format(summary, twice ? "a block was freed twice" : "free was given a pointer that malloc did not give");
-      return twice ? "double-free" : "invalid-free";
-    }
+    case INCIDENT_BAD_FREE:
+      return summarize_bad_free(incident, class_name, summary);
     default:
       return summarize_fault(incident, summary);
   }
