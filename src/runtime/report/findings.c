@@ -7,6 +7,7 @@
 #include "../os/machine.h"
 #include "../os/session.h"
 #include "../stacks/stack_store.h"
+#include "../traps/quarantine.h"
 #include "evidence.h"
 #include "holders.h"
 #include "report_file.h"
@@ -62,10 +63,19 @@ static void store_report(bool last) {
   found.counts_changed = false;
 }
 
+// The thread that freed a block may be halfway through a setter. A field that it is about to overwrite is no holder.
+static void let_other_thread_finish(const struct thread *thread, const struct incident *incident) {
+  enum { SLEEPS = 150 };
+  const struct block *block = incident->slots[0].block;
+  if (!block || !incident->access || block->free_thread == thread->number || !block->free_thread) return;
+  for (int sleeps = 0; sleeps < SLEEPS && running_threads() > 1; sleeps++) os_sleep_briefly();
+}
+
 static void add_finding(struct thread *thread, const struct incident *incident, uint64_t key) {
   sigset_t mask;
   pthread_sigmask(SIG_BLOCK, NULL, &mask);
   allow_fault_signals();
+  let_other_thread_finish(thread, incident);
   find_holders(incident->slots, found.holders, incident->slot_count, incident->access ? thread : NULL);
   if (found.count == 0) start_evidence(&found.evidence);
   write_incident(&found.evidence, incident, found.count, thread->number);
@@ -86,6 +96,7 @@ static void add_finding(struct thread *thread, const struct incident *incident, 
 struct outcome record_incident(struct thread *thread, const struct incident *incident) {
   KEEP_ERRNO;
   uint64_t key = key_of(incident);
+  keep_in_quarantine(incident->slots[0].block);
   take_turn_to_stop();
   if (!lock_findings()) return (struct outcome){0};
   // Writing a file is a point at which a thread can be cancelled, with the lock held.

@@ -2,13 +2,13 @@
 
 #include <time.h>
 
+#include "../os/options.h"
+#include "../records/history.h"
+#include "../records/types.h"
 #include "fill.h"
 #include "guard.h"
 #include "held_queue.h"
-#include "../records/history.h"
-#include "../os/options.h"
 #include "pressure.h"
-#include "../records/types.h"
 
 // A site's tier follows from what it has freed of late.
 enum { RARE_BELOW = 64 * 1024, STEADY_BELOW = 4 * 1024 * 1024, MOST_FREED_BYTES = 4 * STEADY_BELOW };
@@ -23,6 +23,10 @@ static struct {
   _Alignas(64) size_t batch_bytes;
   uint16_t turnovers;  // how often a whole budget has been let go
 } pace;
+
+static const struct block *reported_block;
+
+void keep_in_quarantine(const struct block *block) { STORE(reported_block, block); }
 
 size_t held_bytes(void) {
   return held.queues[TIER_RARE].bytes + held.queues[TIER_STEADY].bytes + held.queues[TIER_BUSY].bytes + guard_waste();
@@ -92,7 +96,7 @@ static void evict(struct thread *thread, const uintptr_t *starts, size_t count) 
   for (size_t index = 0; index < count; index++) {
     struct slot slot = slot_at(starts[index]);
     // Two threads that free one block at the same moment can queue it twice.
-    if (UNLIKELY(!slot.block || slot.block->state != BLOCK_HELD)) continue;
+    if (UNLIKELY(!slot.block || slot.block->state != BLOCK_HELD || slot.block == reported_block)) continue;
     check_fill(thread, slot, false);
     make_reusable(thread, slot);
   }

@@ -10,6 +10,8 @@ void flush_batches(struct thread *);
 // Lets go of the oldest blocks until the rest fit the budget.
 void trim_quarantine(struct thread *);
 size_t held_bytes(void);
+// Other threads go on freeing while a block is reported, and must not push it out. It takes the place of the last one.
+void keep_in_quarantine(const struct block *);
 
 // Makes a dead block's slot ready to be handed out again.
 void let_block_go(struct thread *, struct slot);
