@@ -1,8 +1,8 @@
 #include "history.h"
 
+#include "../heap/thread.h"
 #include "../os/options.h"
 #include "../os/session.h"
-#include "../heap/thread.h"
 
 enum {
   // Half of these cells are a history's first events, and half its last.
@@ -161,16 +161,28 @@ static void lock_history(struct cell *head) {
     back_off(tries);
 }
 
-void record_event(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller) {
+FAST bool was_ended_by_another(const struct thread *thread, const struct cell *head) {
+  const struct cell *last = cell_numbered(head->last);
+  return retain_count_in(head) == 0 && !head->incomplete &&
+         last->entries[last->used - 1].event.thread != thread->number;
+}
+
+FAST bool add_event(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller, bool always) {
   uint32_t first = block->history;
   struct cell *head = cell_numbered(first);
   // A borrowed state means a signal handler, which may have interrupted the holder of the lock.
   if (UNLIKELY(!session->history || !watching || (thread->borrowed && own_thread()))) {
     head->incomplete = true;
-    return;
+    return true;
   }
   uint32_t stack = capture_stack(thread, caller);
-  if (!has_had_one_thread()) lock_history(head);
+  if (!has_had_one_thread()) {
+    lock_history(head);
+    if (!always && UNLIKELY(was_ended_by_another(thread, head))) {
+      STORE(head->lock, 0);
+      return false;
+    }
+  }
 
   int count = retain_count_in(head) + (kind == EVENT_RETAIN) - (kind == EVENT_RELEASE);
   struct cell *last = cell_numbered(head->last);
@@ -181,4 +193,13 @@ void record_event(struct thread *thread, struct block *block, enum event_kind ki
     last->entries[last->used++].bits = entry.bits;
   }
   STORE(head->lock, 0);
+  return true;
+}
+
+void record_event(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller) {
+  add_event(thread, block, kind, caller, true);
+}
+
+bool record_unless_ending(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller) {
+  return add_event(thread, block, kind, caller, false);
 }

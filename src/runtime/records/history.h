@@ -47,6 +47,8 @@ struct thread;
 
 void start_history(struct thread *, struct block *);
 void record_event(struct thread *, struct block *, enum event_kind, uintptr_t caller);
+// The same, but it records nothing and gives false if another thread has just made the last release.
+bool record_unless_ending(struct thread *, struct block *, enum event_kind, uintptr_t caller);
 void free_history(struct thread *, struct block *);
 // A lock that another thread held at a fork would never be released in the child.
 void void_history_locks(void);
