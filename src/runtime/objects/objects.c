@@ -3,6 +3,7 @@
 #include "../heap/thread.h"
 #include "../os/options.h"
 #include "classes.h"
+#include "dying.h"
 #include "zombies.h"
 
 // The slot of an object that has a block to itself. Others, such as tagged pointers, constant
@@ -55,12 +56,14 @@ bool note_counting(void *object, enum event_kind kind, uintptr_t caller) {
   if (UNLIKELY(is_trapped(slot, object, event_names[kind]))) return false;
   // It was made behind our back. Its class, at least, is then known by the time it is freed.
   if (UNLIKELY(!(slot.block->flags & IS_OBJECT))) mark_as_object(slot, object);
-  if (!slot.block->history || slot.block->state != BLOCK_LIVE) return true;
-  struct thread *thread = enter_runtime();
-  if (UNLIKELY(!thread)) return true;
-  if (thread->counted_object != (uintptr_t)object) record_event(thread, slot.block, kind, caller);
-  leave_runtime(thread);
-  return true;
+  if (!slot.block->history) return true;
+  if (LIKELY(slot.block->state == BLOCK_LIVE && record_counting(slot.block, object, kind, caller))) return true;
+  return !trap_if_zombie(object, event_names[kind]);
+}
+
+bool is_being_deallocated(const void *object) {
+  struct slot slot = slot_of_object(object);
+  return slot.block && (slot.block->flags & DEALLOCATED);
 }
 
 void set_counted_object(const void *object) {

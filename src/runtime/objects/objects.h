@@ -21,5 +21,7 @@ bool note_object_ending(void *object, bool through_dealloc);
 // Records a retain, release or autorelease that is about to be made.
 bool note_counting(void *object, enum event_kind, uintptr_t caller);
 
+bool is_being_deallocated(const void *object);
+
 // While this is set to an object, counting of it is not recorded again by a hook further in.
 void set_counted_object(const void *object);

@@ -2,6 +2,7 @@
 #include "../heap/thread.h"
 #include "../os/machine.h"
 #include "../report/findings.h"
+#include "dying.h"
 #include "zombies.h"
 
 // C cannot clear every register that a result may be in, nor read arm64's x8.
@@ -25,9 +26,11 @@ __asm__(BEGIN_FUNCTION(lldb_zombie_trap)
 void report_message(uintptr_t object, uint16_t type, objc_selector selector) {
   struct incident incident = {
       .type = INCIDENT_MESSAGE, .address = object, .selector = objc.sel_getName(selector), .class_type = type};
+  struct slot slot = slot_at(object);
+  // The thread that frees it writes the isa before it marks the block.
+  if (slot.block && (slot.block->flags & TRAPS_MESSAGES)) wait_for_death(slot.block);
   struct thread *thread = enter_runtime();
   if (!thread) return;
-  struct slot slot = slot_at(object);
   if (slot.block && is_dead(slot.block) && slot.block->type && object_in(slot) == object) {
     incident.slots[incident.slot_count++] = slot;
     incident.class_type = slot.block->type;

@@ -48,6 +48,13 @@ INTERPOSE(void, NSDeallocateObject, void *object) {
   REPLACED(NSDeallocateObject)(object);
 }
 
+// NSDeallocateObject spoils the isa just before it frees. A thread that came in between would crash with no object to
+// show.
+INTERPOSE(objc_class, object_setClass, void *object, objc_class cls) {
+  if (UNLIKELY((uintptr_t)cls == 0xdeadface) && is_being_deallocated(object)) return *(objc_class *)object;
+  return REPLACED(object_setClass)(object, cls);
+}
+
 // Classes with a -retain and -release of their own count with these two.
 INTERPOSE(void, NSIncrementExtraRefCount, void *object) {
   if (note_counting(object, EVENT_RETAIN, CALLER)) REPLACED(NSIncrementExtraRefCount)(object);
