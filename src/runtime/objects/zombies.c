@@ -32,17 +32,21 @@ static uintptr_t make_trap_class(const char *name) {
     add_trap_methods(cls);
     objc.objc_registerClassPair(cls);
   }
-  // Another thread may have registered the name first.
-  return (uintptr_t)objc.objc_lookUpClass(name);
+  return (uintptr_t)cls;
 }
 
 void make_catcher_class(void) { STORE(catcher_class, make_trap_class(ZOMBIE_PREFIX "Catcher_")); }
 
+// A runtime lets two threads register one name. Waiting for the other could deadlock on the runtime's own locks, so
+// the later one's object gets the catcher.
 SLOW void make_zombie_class(uint16_t type) {
+  static bool is_making_one;
   KEEP_ERRNO;
+  if (__atomic_test_and_set(&is_making_one, __ATOMIC_ACQUIRE)) return;
   struct text name = TEXT_ON_STACK(512);
   text_format(&name, ZOMBIE_PREFIX "%s", types[type].name);
   STORE(types[type].zombie_class, name.cut ? catcher_class : make_trap_class(text_string(&name)));
+  __atomic_clear(&is_making_one, __ATOMIC_RELEASE);
 }
 
 void write_trap_isa(struct block *block, uintptr_t object) {
