@@ -5,4 +5,6 @@ export type Architecture = 'x86_64' | 'arm64' | 'arm64e' | 'armv7' | 'i386';
 export interface Platform {
   os?: OperatingSystem;
   arch?: Architecture;
+  /** For a device or a Simulator that does not run iOS itself. */
+  family?: 'tvos' | 'watchos' | 'visionos';
 }
