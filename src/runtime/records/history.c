@@ -167,7 +167,8 @@ FAST bool was_ended_by_another(const struct thread *thread, const struct cell *h
          last->entries[last->used - 1].event.thread != thread->number;
 }
 
-FAST bool add_event(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller, bool always) {
+FAST bool add_event(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller, bool always,
+                    const int *own_count) {
   uint32_t first = block->history;
   struct cell *head = cell_numbered(first);
   // A borrowed state means a signal handler, which may have interrupted the holder of the lock.
@@ -184,7 +185,7 @@ FAST bool add_event(struct thread *thread, struct block *block, enum event_kind 
     }
   }
 
-  int count = retain_count_in(head) + (kind == EVENT_RETAIN) - (kind == EVENT_RELEASE);
+  int count = own_count ? *own_count : retain_count_in(head) + (kind == EVENT_RETAIN) - (kind == EVENT_RELEASE);
   struct cell *last = cell_numbered(head->last);
   if (UNLIKELY(last->used == CELL_ENTRIES)) last = add_cell(thread, first, head);
   if (UNLIKELY(!last || count < 0 || count > MOST_RETAINS)) head->incomplete = true;
@@ -197,9 +198,14 @@ FAST bool add_event(struct thread *thread, struct block *block, enum event_kind 
 }
 
 void record_event(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller) {
-  add_event(thread, block, kind, caller, true);
+  add_event(thread, block, kind, caller, true, NULL);
+}
+
+void record_event_with_count(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller,
+                             int count) {
+  add_event(thread, block, kind, caller, true, &count);
 }
 
 bool record_unless_ending(struct thread *thread, struct block *block, enum event_kind kind, uintptr_t caller) {
-  return add_event(thread, block, kind, caller, false);
+  return add_event(thread, block, kind, caller, false, NULL);
 }

@@ -49,6 +49,8 @@ void start_history(struct thread *, struct block *);
 void record_event(struct thread *, struct block *, enum event_kind, uintptr_t caller);
 // The same, but it records nothing and gives false if another thread has just made the last release.
 bool record_unless_ending(struct thread *, struct block *, enum event_kind, uintptr_t caller);
+// For a language that counts some references unseen: `count` is the object's own, once the event has happened.
+void record_event_with_count(struct thread *, struct block *, enum event_kind, uintptr_t caller, int count);
 void free_history(struct thread *, struct block *);
 // A lock that another thread held at a fork would never be released in the child.
 void void_history_locks(void);

@@ -1,5 +1,5 @@
-// The Objective-C classes and C++ vtables that blocks have been seen to hold. All that a report
-// needs is copied here beforehand, since free and signal handlers cannot call the Objective-C runtime.
+// The Objective-C and Swift classes and C++ vtables that blocks have been seen to hold. All that a report
+// needs is copied here beforehand, since free and signal handlers cannot call a language's runtime.
 #pragma once
 
 #include "../heap/heap.h"
@@ -18,6 +18,8 @@ struct type {
   uint32_t instance_size;
   uint16_t ivar_count, superclass, tally;
   bool is_vtable, watched, described;
+  // For Swift's. `is_tried`: an instance has been retained by code that did not own it, and that allowed for its death.
+  bool is_swift, has_history, is_tried;
 };
 
 enum { MOST_TYPES = 32768, TYPE_INDEX_BITS = 16 };
@@ -44,7 +46,7 @@ FAST uint16_t type_with_key(uintptr_t key) {
 uint16_t add_type(const struct type *);
 void forget_types_in(const struct module *);
 
-FAST bool is_objc_class(uint16_t type) { return type && !types[type].is_vtable; }
+FAST bool is_objc_class(uint16_t type) { return type && !types[type].is_vtable && !types[type].is_swift; }
 
 uint16_t class_held_by(struct block *, uintptr_t start, size_t size);
 uint16_t vtable_type(uintptr_t word);
