@@ -4,7 +4,7 @@ import type { AddressInfo } from '../../core/finding';
 import type { CustomRequests } from '../../core/protocol';
 import { type Reply, success } from '../dap/peer';
 import { BRIDGE_COMMAND } from '../dap/quiet-lldb';
-import { isGnustepMarker } from '../watch/gnustep-marker';
+import { isGnustepMarker } from '../../engines/gnustep-marker';
 import { addressOf, consoleCompletions, runConsoleCommand } from './console';
 import { stackTrace } from './frames';
 import { exceptionInfo, type Stops, type StopsContext } from './stops';

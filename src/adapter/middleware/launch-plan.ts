@@ -1,7 +1,7 @@
 // The steps from a checked configuration to the request that lldb-dap gets.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError } from '../../core/errors';
-import type { Watch } from '../watch/watch';
+import type { Watch } from '../../watch/watch';
 import { type Attributes, type Configuration, textAttribute } from '../launch/configuration';
 import { attachArguments, launchArguments, simulatorArguments } from '../launch/lldb-arguments';
 import { startInSimulator } from '../launch/simulator';

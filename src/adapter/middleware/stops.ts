@@ -9,7 +9,7 @@ import type { QuietLldb } from '../dap/quiet-lldb';
 import type { Stop } from '../../engines/engine';
 import { type Configuration, listAttribute } from '../launch/configuration';
 import { readStopText } from '../watch/stop-text';
-import type { Watch } from '../watch/watch';
+import type { Watch } from '../../watch/watch';
 import type { Client } from '../dap/client';
 import { type FindingStop, pcOf } from './frames';
 import type { ProcessControl, Stopped } from './process-control';

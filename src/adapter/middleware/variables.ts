@@ -5,7 +5,7 @@ import type { AddressInfo, Stack } from '../../core/finding';
 import { nameOf, placeOf, userFrame } from '../../core/frames';
 import type { Platform } from '../../core/platform';
 import { printable } from '../../core/safe-text';
-import type { Watch } from '../watch/watch';
+import type { Watch } from '../../watch/watch';
 
 type Variable = DebugProtocol.Variable;
 

@@ -3,7 +3,7 @@ import { BreakpointEngine } from '../../engines/breakpoints/engine';
 import type { Engine, EngineContext } from '../../engines/engine';
 import type { Client } from '../dap/client';
 import { buildRuntime } from '../../engines/runtime/build';
-import { type EngineChoice, fallBack } from './choose-engine';
+import { type EngineChoice, fallBack } from '../../engines/choose';
 import { noEngine } from '../../engines/none/engine';
 import { RuntimeEngine } from '../../engines/runtime/engine';
 

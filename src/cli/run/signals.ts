@@ -2,7 +2,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import type { Lldb } from '../../engines/engine';
-import { isInSignalSet } from '../../adapter/watch/raw-crash';
+import { isInSignalSet } from '../../watch/raw-crash';
 import { CRASH_SIGNALS } from '../../adapter/watch/stop-text';
 
 const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM', 'SIGTSTP'] as const;

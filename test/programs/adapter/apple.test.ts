@@ -11,7 +11,7 @@ import { explainFailure } from '../../../src/adapter/launch/explain-failure';
 import { launchArguments, simulatorArguments } from '../../../src/adapter/launch/lldb-arguments';
 import { startInSimulator } from '../../../src/adapter/launch/simulator';
 import { inspectProgram } from '../../../src/symbols/program';
-import { chooseEngine } from '../../../src/adapter/watch/choose-engine';
+import { chooseEngine } from '../../../src/engines/choose';
 import { UserError } from '../../../src/core/errors';
 import { scratch, writeSource } from '../../support/programs';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { stackTrace, visibleFrames } from '../../../src/adapter/middleware/frames';
 import { leadingNumber } from '../../../src/adapter/middleware/variables';
-import { withSourceMap } from '../../../src/adapter/watch/source-map';
+import { withSourceMap } from '../../../src/watch/source-map';
 
 const isOwnCode = (pc: bigint) => pc === 1n;
 const frame = (name: string, more = {}) => ({

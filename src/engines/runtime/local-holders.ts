@@ -1,5 +1,5 @@
 import type { Block, RawHolder } from '../../core/evidence';
-import type { Lldb } from '../../engines/engine';
+import type { Lldb } from '../engine';
 
 /** The variables, in every frame of every thread, that point into each block. Nothing where no frame has any variables. */
 export async function findLocalHolders(lldb: Lldb, blocks: Block[]): Promise<RawHolder[][] | undefined> {

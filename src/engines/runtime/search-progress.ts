@@ -1,5 +1,5 @@
-import type { Client } from '../dap/client';
-import type { RuntimeSession } from '../../engines/runtime/session';
+import type { Client } from '../../adapter/dap/client';
+import type { RuntimeSession } from './session';
 
 const INTERVAL_MS = 100;
 

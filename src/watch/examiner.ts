@@ -1,11 +1,11 @@
 // Works out whether a stop is a finding, and adds to the engine's evidence what only the debugger can see.
-import type { Evidence, Fault, RawHolder } from '../../core/evidence';
-import type { Finding } from '../../core/finding';
-import type { Engine, EngineContext, Stop } from '../../engines/engine';
+import type { Evidence, Fault, RawHolder } from '../core/evidence';
+import type { Finding } from '../core/finding';
+import type { Engine, EngineContext, Stop } from '../engines/engine';
 import type { Findings } from './findings';
-import { findLocalHolders, withLocalHolders } from './local-holders';
+import { findLocalHolders, withLocalHolders } from '../engines/runtime/local-holders';
 import { crashEvidence, readFault } from './raw-crash';
-import { CRASH_SIGNALS, type StopCause } from './stop-text';
+import { CRASH_SIGNALS, type StopCause } from '../adapter/watch/stop-text';
 
 export type Outcome =
   | { type: 'hidden' }

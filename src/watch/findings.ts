@@ -1,12 +1,12 @@
 // Turns evidence into the report that the client has, and prints each new finding in the debug console.
-import type { Evidence } from '../../core/evidence';
-import type { AddressInfo, Finding, Report } from '../../core/finding';
-import { baseName, userFrame } from '../../core/frames';
-import { applySuppressions, type Suppression } from '../../formats/suppressions';
-import { formatFindingText } from '../../formats/text';
-import type { Configuration } from '../launch/configuration';
-import type { Client } from '../dap/client';
-import { explainEvidence, explainQuery, loadSuppressions, mergeReports } from '../../symbols/explain';
+import type { Evidence } from '../core/evidence';
+import type { AddressInfo, Finding, Report } from '../core/finding';
+import { baseName, userFrame } from '../core/frames';
+import { applySuppressions, type Suppression } from '../formats/suppressions';
+import { formatFindingText } from '../formats/text';
+import type { Configuration } from '../adapter/launch/configuration';
+import type { Client } from '../adapter/dap/client';
+import { explainEvidence, explainQuery, loadSuppressions, mergeReports } from '../symbols/explain';
 import { withSourceMap } from './source-map';
 
 /** What stays the same while a finding is repeated. */

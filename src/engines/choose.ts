@@ -1,6 +1,6 @@
-import { UserError } from '../../core/errors';
-import { INSERTION_ENTITLEMENTS } from '../../symbols/binary/mach-o';
-import type { Configuration } from '../launch/configuration';
+import { UserError } from '../core/errors';
+import { INSERTION_ENTITLEMENTS } from '../symbols/binary/mach-o';
+import type { Configuration } from '../adapter/launch/configuration';
 
 /** Why the runtime cannot be used, and what would let it be. */
 export interface Obstacle {

@@ -1,10 +1,10 @@
 // A crash that no runtime caught, read from the stopped thread.
 import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
-import type { Evidence, Fault, Incident } from '../../core/evidence';
-import type { Platform } from '../../core/platform';
-import type { Lldb } from '../../engines/engine';
-import type { StopCause } from './stop-text';
+import type { Evidence, Fault, Incident } from '../core/evidence';
+import type { Platform } from '../core/platform';
+import type { Lldb } from '../engines/engine';
+import type { StopCause } from '../adapter/watch/stop-text';
 
 /** Whether a signal is in one of the sets that Linux lists for a process. False where there is no such list. */
 export function isInSignalSet(pid: number, set: 'SigCgt' | 'SigIgn' | 'SigPnd' | 'ShdPnd', signal: string): boolean {

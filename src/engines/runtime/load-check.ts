@@ -1,5 +1,5 @@
-import type { Lldb } from '../../engines/engine';
-import { quoteForLldb } from '../launch/lldb-arguments';
+import type { Lldb } from '../engine';
+import { quoteForLldb } from '../../adapter/launch/lldb-arguments';
 import type { ProgramInfo } from '../../symbols/program';
 import { basename } from 'node:path';
 

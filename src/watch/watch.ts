@@ -1,21 +1,21 @@
 // One process being watched: which engine does it, from before the launch to the last report.
-import { UserError } from '../../core/errors';
-import type { AddressInfo } from '../../core/finding';
-import { type Options, TOGGLE_NAMES, type Toggles } from '../../core/options';
-import type { Engine, EngineContext, Lldb, Stop } from '../../engines/engine';
-import type { Configuration } from '../launch/configuration';
-import type { Client } from '../dap/client';
-import { chooseEngine, type EngineChoice, fallBack, notLoaded } from './choose-engine';
-import { createEngine } from './create-engine';
+import { UserError } from '../core/errors';
+import type { AddressInfo } from '../core/finding';
+import { type Options, TOGGLE_NAMES, type Toggles } from '../core/options';
+import type { Engine, EngineContext, Lldb, Stop } from '../engines/engine';
+import type { Configuration } from '../adapter/launch/configuration';
+import type { Client } from '../adapter/dap/client';
+import { chooseEngine, type EngineChoice, fallBack, notLoaded } from '../engines/choose';
+import { createEngine } from '../adapter/watch/create-engine';
 import { Examiner, type Outcome } from './examiner';
 import { Findings } from './findings';
-import { addGnustepMarker, prepareGnustepMarker } from './gnustep-marker';
-import { breakAfterLoading } from './load-check';
-import { findLocalHolders, withLocalHolders } from './local-holders';
-import { noEngine } from '../../engines/none/engine';
-import { RuntimeEngine } from '../../engines/runtime/engine';
-import { showHolderSearches } from './search-progress';
-import type { StopCause } from './stop-text';
+import { addGnustepMarker, prepareGnustepMarker } from '../engines/gnustep-marker';
+import { breakAfterLoading } from '../engines/runtime/load-check';
+import { findLocalHolders, withLocalHolders } from '../engines/runtime/local-holders';
+import { noEngine } from '../engines/none/engine';
+import { RuntimeEngine } from '../engines/runtime/engine';
+import { showHolderSearches } from '../engines/runtime/search-progress';
+import type { StopCause } from '../adapter/watch/stop-text';
 
 const POLL_INTERVAL_MS = 1000;
 const NEVER_STARTED = 'The program ended before the runtime had started in it, so nothing was watched.';
