@@ -9,16 +9,18 @@ const MAY_IMPORT = {
   host: ['core'],
   symbols: ['core', 'formats', 'host'],
   engines: ['core', 'formats', 'host', 'symbols'],
-  adapter: ['core', 'formats', 'host', 'symbols', 'engines'],
+  watch: ['core', 'formats', 'symbols', 'engines'],
+  adapter: ['core', 'formats', 'host', 'symbols', 'engines', 'watch'],
   server: ['core', 'formats'],
-  cli: ['core', 'formats', 'host', 'symbols', 'engines', 'adapter', 'server'],
+  cli: ['core', 'formats', 'host', 'symbols', 'engines', 'watch', 'adapter', 'server'],
   editor: ['core', 'formats', 'host', 'symbols'],
 };
 
 /** The same for the rooms inside a room. Each may also import the files that stand beside them. */
 const INNER_ROOMS = {
-  engines: { none: [], runtime: [], breakpoints: [] },
-  adapter: { dap: [], launch: ['dap'], watch: ['dap', 'launch'], middleware: ['dap', 'launch', 'watch'] },
+  // No engine imports another.
+  engines: {},
+  adapter: { dap: [], launch: ['dap'], middleware: ['dap', 'launch'] },
 };
 
 /** The rule that an import from `from` to `to` breaks, if any. Both are paths below src/. */

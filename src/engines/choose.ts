@@ -1,62 +1,60 @@
+// Which engine watches a program: the first that can, unless the user has named one.
 import { UserError } from '../core/errors';
-import { INSERTION_ENTITLEMENTS } from '../symbols/binary/mach-o';
-import type { Configuration } from '../adapter/launch/configuration';
+import { BREAKPOINT_ENGINE } from './breakpoints/engine';
+import { type Engine, type EngineContext, type EngineKind, type EngineName, type Facts, Obstacle } from './engine';
+import { noEngine } from './none/engine';
+import { RUNTIME_ENGINE } from './runtime/kind';
 
-/** Why the runtime cannot be used, and what would let it be. */
-export interface Obstacle {
-  problem: string;
-  fix: string;
+/** The one that sees most comes first. */
+const ENGINES: EngineKind[] = [RUNTIME_ENGINE, BREAKPOINT_ENGINE];
+
+export interface EngineChoice {
+  /** With `none`, nothing is put into the program, and only crashes are reported. */
+  engine: EngineName | 'none';
+  /** What stood in the way of the engines before it. */
+  obstacle?: Obstacle;
+  /** Why this is not the engine that the user might expect. */
+  note?: string;
 }
 
-export type EngineChoice =
-  | { engine: 'runtime' }
-  | { engine: 'breakpoints'; obstacle?: Obstacle }
-  /** Nothing is put into the program, and only crashes are reported. */
-  | { engine: 'none'; note: string };
+const kindOf = (name: string) => ENGINES.find((kind) => kind.name === name);
 
-const ENTITLEMENTS_FIX =
-  `Build it without the hardened runtime, or sign it with the entitlements ${INSERTION_ENTITLEMENTS.join(' and ')}. ` +
-  'A program that System Integrity Protection covers cannot be changed.';
-
-type Facts = Pick<Configuration, 'request' | 'program' | 'platform' | 'options' | 'attributes'>;
-
-function obstacleIn({ request, program, platform }: Facts): Obstacle | undefined {
-  const because = (reason: string, fix: string) => ({ problem: `The runtime cannot be preloaded: ${reason}.`, fix });
-  if (request === 'attach') return because('the process is not launched from here', 'Launch the program instead.');
-  if (program?.static) return because('the program is statically linked', 'Link it dynamically.');
-  if (program?.setuid) return because('the program is setuid or setgid', 'Run a copy without that bit.');
-  if (program?.hardened) return because('the program is hardened or restricted', ENTITLEMENTS_FIX);
-  if (platform.os === 'ios') return because('the program runs on a device', 'Link the runtime into the app.');
-  if (platform.arch === 'i386' || platform.arch === 'armv7')
-    return because('the program is 32-bit', 'Build for 64 bits.');
-  return undefined;
+function unlessBlocked(choice: EngineChoice, facts: Facts): EngineChoice {
+  const obstacle = kindOf(choice.engine)?.obstacle?.(facts);
+  return obstacle ? fallBack(choice, obstacle, facts) : choice;
 }
 
-export function notLoaded({ platform }: Pick<Facts, 'platform'>): Obstacle {
-  const fix =
-    platform.os === 'linux'
-      ? "Check the loader's message, and that the cache folder is not mounted noexec (LLDB_ZOMBIE_CACHE moves it)."
-      : ENTITLEMENTS_FIX;
-  return { problem: 'The runtime did not load into the program.', fix };
-}
-
-/** Only `auto` may change engines. Someone who asked for the runtime is told why they cannot have it. */
-export function fallBack(obstacle: Obstacle, { options }: Pick<Facts, 'options'>): EngineChoice {
-  if (options.engine !== 'runtime') return { engine: 'breakpoints', obstacle };
-  const fix = `${obstacle.fix} Or set engine to breakpoints.`;
-  throw new UserError(obstacle.problem, fix, { type: 'open-launch-configuration' });
+/** Only `auto` may change engines. Someone who asked for one is told why they cannot have it. */
+export function fallBack(from: EngineChoice, latest: Obstacle, facts: Facts): EngineChoice {
+  const index = ENGINES.findIndex(({ name }) => name === from.engine);
+  const next = ENGINES[index + 1];
+  if (facts.options.engine === from.engine) {
+    const fix = `${latest.fix} Or set engine to ${next?.name ?? 'auto'}.`;
+    throw new UserError(latest.problem, fix, latest.remedy ?? { type: 'open-launch-configuration' });
+  }
+  const earlier = from.obstacle;
+  const obstacle = earlier ? new Obstacle(`${earlier.problem} ${latest.problem}`, latest.fix) : latest;
+  const instead = next
+    ? `The ${next.title} is used instead. For the ${ENGINES[index]?.title}, which sees more:`
+    : 'So nothing is watched, and only crashes are reported.';
+  const note = `${obstacle.problem} ${instead} ${obstacle.fix}`;
+  return unlessBlocked({ engine: next?.name ?? 'none', obstacle, note }, facts);
 }
 
 export function chooseEngine(facts: Facts): EngineChoice {
   const sanitizer = facts.program?.sanitizer;
-  if (facts.attributes['coreFile']) return { engine: 'none', note: 'This is a core file, so nothing was watched.' };
-  if (facts.options.engine === 'breakpoints') return { engine: 'breakpoints' };
-  if (sanitizer) {
+  const [first] = ENGINES;
+  const wanted = kindOf(facts.options.engine) ?? first;
+  if (facts.isCoreFile) return { engine: 'none', note: 'This is a core file, so nothing was watched.' };
+  if (sanitizer && wanted === first) {
     const note =
       `The program is built with ${sanitizer}, so it runs without LLDB Zombie's runtime: freed memory is left to ` +
       `${sanitizer} and its own report. Its leak check cannot work under a debugger, and is off.`;
     return { engine: 'none', note };
   }
-  const obstacle = obstacleIn(facts);
-  return obstacle ? fallBack(obstacle, facts) : { engine: 'runtime' };
+  return unlessBlocked({ engine: wanted?.name ?? 'none' }, facts);
+}
+
+export async function createEngine(choice: EngineChoice, context: EngineContext): Promise<Engine> {
+  return kindOf(choice.engine)?.create(context) ?? noEngine(context);
 }

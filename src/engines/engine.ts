@@ -1,30 +1,42 @@
-// The one interface of both engines, and what the middleware gives them to work with.
-import type { Evidence, Fault } from '../core/evidence';
+// The one interface of every engine. An engine is a folder beside this file, with one line in choose.ts.
+import { UserError } from '../core/errors';
+import type { Evidence } from '../core/evidence';
+import type { Report } from '../core/finding';
 import type { Options, Toggles } from '../core/options';
 import type { Platform } from '../core/platform';
 import type { QuarantineStatus } from '../core/protocol';
 import type { ProgramInfo } from '../symbols/program';
+import type { Lldb } from './lldb';
 
-/** The LLDB that debugs the program. The user sees nothing of what is asked of it here. */
-export interface Lldb {
-  /** Runs a command and gives its output. Rejects when LLDB prints an error. */
-  command(text: string): Promise<string>;
-  /**
-   * Calls `name(debugger, argument)` in a module of scripts/lldb/, which is imported on first use.
-   * The argument and the result travel as JSON, so addresses go as hex strings. An exception rejects.
-   */
-  call<Result>(module: string, name: string, argument?: unknown): Promise<Result>;
-  /** Does the work with the program stopped. A running program is paused for it, and goes on afterwards. */
-  whileStopped<Result>(work: () => Promise<Result>): Promise<Result>;
-}
+export type EngineName = NonNullable<Report['engine']>;
 
-export interface EngineContext {
-  lldb: Lldb;
+/** What is known before anything is started. */
+export interface Facts {
   options: Options;
   request: 'launch' | 'attach';
   /** Left out for an attach that names no file. */
   program?: ProgramInfo;
   platform: Platform;
+  isCoreFile?: boolean;
+}
+
+export interface EngineContext extends Facts {
+  lldb: Lldb;
+  /** Shows progress until the function that this gives is called. */
+  showProgress(title: string, cancel?: () => void): () => void;
+  /** Looks up the symbols now, so that they are at hand when the evidence is complete. */
+  lookAhead(evidence: Evidence): Promise<void>;
+}
+
+/** Why an engine cannot watch this program, and what would let it. Thrown at any time, it lets the next take over. */
+export class Obstacle extends UserError {}
+
+export interface EngineKind {
+  name: EngineName;
+  /** As in "The breakpoint engine is used instead". */
+  title: string;
+  obstacle?(facts: Facts): Obstacle | undefined;
+  create(context: EngineContext): Promise<Engine> | Engine;
 }
 
 /** Why one thread stopped. */
@@ -38,13 +50,13 @@ export interface Stop {
   breakpointIds: number[];
   /** Set for a signal, or for the Mach exception that stands for one. */
   signal?: string;
-  /** Set when the signal is a crash. */
-  fault?: Fault;
 }
 
 export type StopVerdict =
-  /** Not the engine's. The user sees it, and a `fault` is reported as an ordinary crash. */
+  /** Not the engine's. The user sees it, and a crash is reported as an ordinary one. */
   | { type: 'foreign' }
+  /** The user sees it as it is, and it is no crash. */
+  | { type: 'plain' }
   /** The engine's own business. The program is resumed, and the user sees nothing. */
   | { type: 'own' }
   | {
@@ -52,20 +64,26 @@ export type StopVerdict =
       type: 'finding';
       /** Resuming lets the program carry on, so `keepGoing` need not show the stop. */
       canGoOn: boolean;
+      /** The bad step has been skipped already, so that resuming is going on. */
+      isSkipped?: boolean;
       /** Its index in the `incidents` of the first evidence. By default it is the last. */
       incident?: number;
     };
 
 /** An engine watches one process. A restart gets a new one, once this one has been detached and disposed of. */
 export interface Engine {
-  readonly name: 'runtime' | 'breakpoints' | 'none';
+  readonly name: EngineName | 'none';
+  /** LLDB commands that must be run before there is a process. */
+  readonly initCommands?: string[];
   /** The variables to set for a launch, given the environment that the program would have had. */
   environment(current: Readonly<Record<string, string | undefined>>): Record<string, string>;
   /**
-   * Called once, with the process stopped: at its first instruction, at the program's entry point when the
-   * other engine has failed to load, or wherever an attach found it. The middleware resumes it.
+   * Called once, with the process stopped: at its first instruction, at the program's entry point when
+   * another engine has failed to load, or wherever an attach found it. The middleware resumes it.
    */
   start(): Promise<void>;
+  /** Called once the first stop has been dealt with. LLDB has time on its hands while the libraries load. */
+  afterEntry?(): void;
   /** Called for each thread that has a reason to stop, steps and the user's breakpoints included, so be quick. */
   examineStop(stop: Stop): Promise<StopVerdict>;
   /** Makes the program carry on from this stop as it would under `keepGoing`, where resuming alone would not. */
@@ -75,8 +93,6 @@ export interface Engine {
    * Gives the way to take that back.
    */
   askToStop?(): () => void;
-  /** For an engine that also watches child processes: whether this is the evidence of the debugged one. */
-  isDebugged?(evidence: Evidence): boolean;
   /** Whether this is code that the engine has put into the process. Its frames are hidden. */
   isOwnCode?(pc: bigint): boolean;
   /**
@@ -90,10 +106,16 @@ export interface Engine {
   deadValues(values: bigint[]): Promise<bigint[]>;
   /** An `Evidence` whose `query` is about this address. The program is stopped. */
   query(address: bigint, wanted: { holders: boolean }): Promise<Evidence>;
-  /** The program may be running: use `whileStopped` where that matters. */
+  /** Does work that may run the user's expressions, which must leave no trace. `mayCrash`: the user wrote one. */
+  unrecorded?<Result>(work: () => Promise<Result>, how: { mayCrash: boolean }): Promise<Result>;
+  /** Does the work while the dead blocks at these addresses can be read, for an engine that takes their memory away. */
+  withDeadBlocksOpen?<Result>(addresses: bigint[], work: () => Promise<Result>): Promise<Result>;
+  /** The program may be running, or not started: use `whileStopped` where that matters. */
   setToggles(toggles: Toggles): Promise<void>;
   /** What this engine cannot see or has left out, for the report. Called after `evidence`. */
   notes(): Promise<string[]>;
+  /** Called before the last `evidence`. `exited`: the program ended by itself. Gives what has made the run a failure. */
+  finish?(how: { exited: boolean }): Error | undefined;
   /** Takes out all that was put into LLDB and the process, which is stopped and will run on alone. */
   detach(): Promise<void>;
   /** Removes temporary files. LLDB may be gone. */

@@ -1,6 +1,6 @@
 // A module that saves seconds at each stop of a GNUstep program. scripts/lldb/lldb_zombie/gnustep_marker.py says how.
 // Failures are passed over here, because an LLDB with no Python is only slower.
-import type { Lldb } from './engine';
+import type { Lldb } from './lldb';
 import type { ProgramInfo } from '../symbols/program';
 
 const MODULE = 'zombie_breakpoints';

@@ -1,22 +1,18 @@
 // Works out whether a stop is a finding, and adds to the engine's evidence what only the debugger can see.
-import type { Evidence, Fault, RawHolder } from '../core/evidence';
+import type { Evidence } from '../core/evidence';
 import type { Finding } from '../core/finding';
-import type { Engine, EngineContext, Stop } from '../engines/engine';
+import type { Engine, EngineContext, Stop, StopVerdict } from '../engines/engine';
 import type { Findings } from './findings';
-import { findLocalHolders, withLocalHolders } from '../engines/runtime/local-holders';
-import { crashEvidence, readFault } from './raw-crash';
-import { CRASH_SIGNALS, type StopCause } from '../adapter/watch/stop-text';
+import { CRASH_SIGNALS, crashEvidence, type StopCause } from './raw-crash';
 
 export type Outcome =
   | { type: 'hidden' }
   | { type: 'plain' }
   /** `trapped`: the thread stopped inside the engine, not at a faulting instruction. */
-  | { type: 'finding'; finding: Finding; index: number; trapped: boolean };
+  | { type: 'finding'; finding: Finding; index: number; trapped: boolean; isSkipped?: boolean };
 
 export class Examiner {
   private readonly crashes: Evidence[] = [];
-  /** For each incident that the runtime has stopped for. They can be read only during that stop. */
-  private readonly locals: (RawHolder[][] | undefined)[] = [];
   private publishing = Promise.resolve();
 
   constructor(
@@ -27,65 +23,39 @@ export class Examiner {
   ) {}
 
   async examine(stop: Stop, cause?: StopCause): Promise<Outcome> {
-    const { lldb, platform, program } = this.context;
-    let fault: Promise<Fault> | undefined;
-    const isCrash = cause && CRASH_SIGNALS.includes(cause.signal);
-    const faultOfStop = () => (isCrash ? (fault ??= readFault(lldb, stop.threadId, cause)) : undefined);
-    // The runtime's own stop is a SIGTRAP, whose registers are of no use.
-    const known = this.engine.name === 'runtime' ? undefined : await faultOfStop();
-    const verdict = await this.engine.examineStop({ ...stop, fault: known });
+    const verdict = await this.engine.examineStop(stop);
     if (verdict.type === 'own') return { type: 'hidden' };
-    if (verdict.type === 'finding') return this.examineFinding(verdict.canGoOn, verdict.incident);
+    if (verdict.type === 'plain') return verdict;
+    if (verdict.type === 'finding') return this.examineFinding(verdict);
 
-    const crash = await faultOfStop();
-    // A sanitizer's handler only prints its report and ends the program, perhaps with a second signal.
-    if (!crash || (crash.handled && !program?.sanitizer) || this.crashes.length > 0) return { type: 'plain' };
-    const evidence = await crashEvidence(lldb, stop.threadId, { ...crash, handled: false }, platform);
+    const isFirstCrash = cause && CRASH_SIGNALS.includes(cause.signal) && this.crashes.length === 0;
+    const evidence = isFirstCrash && (await crashEvidence(this.context, stop.threadId, cause));
+    if (!evidence) return { type: 'plain' };
     this.crashes.push(evidence);
     await this.publish();
     return this.outcomeOf(evidence, 0);
   }
 
   /** One report at a time, so that an older one never follows a newer. */
-  publish({ last = false } = {}): Promise<void> {
+  publish(): Promise<void> {
     const { engine } = this;
     const next = async () => {
-      const evidence = [...(await this.evidence(last)), ...this.crashes];
+      const evidence = [...(await engine.evidence()), ...this.crashes];
       await this.findings.publish(evidence, engine.name === 'none' ? undefined : engine.name, await engine.notes());
     };
     return (this.publishing = this.publishing.then(next, next));
   }
 
-  /** An incident whose stop is still on its way waits for it, or it would be printed without its locals. */
-  private async evidence(last = false): Promise<Evidence[]> {
-    const all = await this.engine.evidence();
-    if (this.engine.name !== 'runtime') return all;
-    return all.map((evidence) => {
-      if (!this.engine.isDebugged?.(evidence)) return evidence;
-      const incidents = evidence.incidents.slice(0, last ? undefined : this.locals.length).map((incident, index) => ({
-        ...incident,
-        blocks: withLocalHolders(incident.blocks, this.locals[index]),
-      }));
-      return { ...evidence, incidents };
-    });
-  }
-
-  private async examineFinding(canGoOn: boolean, index?: number): Promise<Outcome> {
-    const [recorded] = await this.engine.evidence();
-    // Its report could not be stored, so the runtime has printed it.
-    if (!recorded || this.engine.isDebugged?.(recorded) === false) return { type: 'plain' };
-    const incident = index ?? recorded.incidents.length - 1;
-    if (this.engine.name === 'runtime') {
-      const search = findLocalHolders(this.context.lldb, recorded.incidents[incident]?.blocks ?? []);
-      [this.locals[incident]] = await Promise.all([search.catch(() => undefined), this.findings.lookAhead(recorded)]);
-    }
-    if (canGoOn && this.context.options.keepGoing) {
+  private async examineFinding(verdict: StopVerdict & { type: 'finding' }): Promise<Outcome> {
+    if (verdict.canGoOn && this.context.options.keepGoing) {
       this.publish().catch(this.warn);
       return { type: 'hidden' };
     }
     await this.publish();
-    const [evidence = recorded] = await this.evidence();
-    return this.outcomeOf(evidence, incident);
+    const [evidence] = await this.engine.evidence();
+    if (!evidence) return { type: 'plain' };
+    const outcome = await this.outcomeOf(evidence, verdict.incident ?? evidence.incidents.length - 1);
+    return outcome.type === 'finding' ? { ...outcome, isSkipped: verdict.isSkipped } : outcome;
   }
 
   private async outcomeOf(evidence: Evidence, incident: number): Promise<Outcome> {

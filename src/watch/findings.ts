@@ -4,9 +4,8 @@ import type { AddressInfo, Finding, Report } from '../core/finding';
 import { baseName, userFrame } from '../core/frames';
 import { applySuppressions, type Suppression } from '../formats/suppressions';
 import { formatFindingText } from '../formats/text';
-import type { Configuration } from '../adapter/launch/configuration';
-import type { Client } from '../adapter/dap/client';
 import { explainEvidence, explainQuery, loadSuppressions, mergeReports } from '../symbols/explain';
+import type { Audience, Subject } from './parties';
 import { withSourceMap } from './source-map';
 
 /** What stays the same while a finding is repeated. */
@@ -26,11 +25,11 @@ export class Findings {
   private sent = '';
 
   constructor(
-    private readonly client: Client,
-    private readonly config: Configuration,
+    private readonly audience: Audience,
+    private readonly subject: Subject,
     private readonly lldbDapPath: string,
   ) {
-    this.suppressions = loadSuppressions(config.options.suppressions);
+    this.suppressions = loadSuppressions(subject.options.suppressions);
   }
 
   /** Sends the report, if it has changed. */
@@ -50,7 +49,7 @@ export class Findings {
     this.report = { ...merged, findings, engine, notes: notes.length > 0 ? notes : undefined };
 
     const text = JSON.stringify(this.report);
-    if (text !== this.sent) this.client.tell('lldbZombie/report', this.report);
+    if (text !== this.sent) this.audience.tell('lldbZombie/report', this.report);
     this.sent = text;
     for (const note of notes) this.printNote(note);
     for (const finding of fresh) this.printFinding(finding);
@@ -71,7 +70,7 @@ export class Findings {
   async answer(query: Evidence): Promise<AddressInfo> {
     const info = this.answers.get(query) ?? explainQuery(query, { lldbDapPath: this.lldbDapPath });
     this.answers.set(query, info);
-    return withSourceMap(await info, this.config.sourceMap);
+    return withSourceMap(await info, this.subject.sourceMap);
   }
 
   /** Looks up the symbols now, so that they are at hand when the evidence is complete. */
@@ -86,7 +85,7 @@ export class Findings {
   }
 
   private printNote(note: string): void {
-    if (!this.printedNotes.has(note)) this.client.warn(note);
+    if (!this.printedNotes.has(note)) this.audience.warn(note);
     this.printedNotes.add(note);
   }
 
@@ -98,12 +97,12 @@ export class Findings {
   }
 
   private present(report: Report): Report {
-    return applySuppressions(withSourceMap(report, this.config.sourceMap), this.suppressions);
+    return applySuppressions(withSourceMap(report, this.subject.sourceMap), this.suppressions);
   }
 
   private printFinding(finding: Finding): void {
     const { file, line } = userFrame(finding.access ?? finding.freed) ?? {};
     const place = file ? { source: { name: baseName(file), path: file }, line } : undefined;
-    this.client.print(formatFindingText(finding, { fullPaths: true }), place);
+    this.audience.print(formatFindingText(finding, { fullPaths: true }), place);
   }
 }

@@ -1,28 +1,16 @@
 // One process being watched: which engine does it, from before the launch to the last report.
-import { UserError } from '../core/errors';
 import type { AddressInfo } from '../core/finding';
 import { type Options, TOGGLE_NAMES, type Toggles } from '../core/options';
-import type { Engine, EngineContext, Lldb, Stop } from '../engines/engine';
-import type { Configuration } from '../adapter/launch/configuration';
-import type { Client } from '../adapter/dap/client';
-import { chooseEngine, type EngineChoice, fallBack, notLoaded } from '../engines/choose';
-import { createEngine } from '../adapter/watch/create-engine';
+import { chooseEngine, createEngine, type EngineChoice, fallBack } from '../engines/choose';
+import { type Engine, type EngineContext, Obstacle, type Stop } from '../engines/engine';
+import type { Lldb } from '../engines/lldb';
+import { noEngine } from '../engines/none/engine';
 import { Examiner, type Outcome } from './examiner';
 import { Findings } from './findings';
-import { addGnustepMarker, prepareGnustepMarker } from '../engines/gnustep-marker';
-import { breakAfterLoading } from '../engines/runtime/load-check';
-import { findLocalHolders, withLocalHolders } from '../engines/runtime/local-holders';
-import { noEngine } from '../engines/none/engine';
-import { RuntimeEngine } from '../engines/runtime/engine';
-import { showHolderSearches } from '../engines/runtime/search-progress';
-import type { StopCause } from '../adapter/watch/stop-text';
+import type { Audience, Subject } from './parties';
+import type { StopCause } from './raw-crash';
 
 const POLL_INTERVAL_MS = 1000;
-const NEVER_STARTED = 'The program ended before the runtime had started in it, so nothing was watched.';
-const FINDINGS_LOST = new UserError(
-  "A finding could not be stored, and went to the program's standard error instead.",
-  'Make room in the temporary folder, or set TMPDIR to another.',
-);
 
 export class Watch {
   engine: Engine;
@@ -30,82 +18,79 @@ export class Watch {
   readonly options: Options;
   private readonly context: EngineContext;
   private readonly findings: Findings;
+  private choice: EngineChoice = { engine: 'none' };
   /** Set once the engine has started. */
   private examiner?: Examiner;
-  private readonly cleanUps: (() => void)[] = [];
-  private loadBreakpoint?: number;
+  private timer?: NodeJS.Timeout;
   private quarantineSent?: string;
 
   constructor(
-    private readonly config: Configuration,
+    private readonly subject: Subject,
     private readonly lldb: Lldb,
-    private readonly client: Client,
+    private readonly audience: Audience,
     lldbDapPath: string,
   ) {
-    const { request, program, platform } = config;
-    this.options = { ...config.options };
-    this.context = { lldb, options: this.options, request, program, platform };
-    this.engine = noEngine(platform);
-    this.findings = new Findings(client, config, lldbDapPath);
+    const { request, program, platform, isCoreFile } = subject;
+    this.options = { ...subject.options };
+    this.findings = new Findings(audience, subject, lldbDapPath);
+    this.context = {
+      ...{ lldb, options: this.options, request, program, platform, isCoreFile },
+      showProgress: (title, cancel) => audience.showProgress(title, cancel),
+      lookAhead: (evidence) => this.findings.lookAhead(evidence),
+    };
+    this.engine = noEngine(this.context);
   }
 
   /** Gives the variables that the program must be launched with. */
   async prepare(): Promise<Record<string, string>> {
-    await this.useEngine(chooseEngine(this.config));
-    return this.engine.environment({ ...process.env, ...this.config.env });
+    await this.useEngine(chooseEngine(this.context));
+    return this.engine.environment({ ...process.env, ...this.subject.env });
   }
 
   async start(): Promise<void> {
-    const { engine } = this;
-    await engine.start();
-    this.examiner = new Examiner(engine, this.context, this.findings, (error) => this.client.warn(error));
-    if (engine instanceof RuntimeEngine) {
-      this.cleanUps.push(showHolderSearches(engine.session, this.client));
-      if (!engine.isLoaded()) this.loadBreakpoint = await breakAfterLoading(this.lldb, this.config.program);
+    const { engine, choice } = this;
+    try {
+      await engine.start();
+    } catch (error) {
+      return this.handOver(error);
     }
-    const isMarkerDue = engine.name !== 'breakpoints' && this.loadBreakpoint === undefined;
-    if (isMarkerDue) await addGnustepMarker(this.lldb, this.config.program);
+    if (choice.note) this.findings.addNote(choice.note);
+    this.examiner = new Examiner(engine, this.context, this.findings, (error) => this.audience.warn(error));
     let polling: Promise<void> | undefined;
-    const timer = setInterval(() => (polling ??= this.poll().finally(() => (polling = undefined))), POLL_INTERVAL_MS);
-    this.cleanUps.push(() => clearInterval(timer));
-  }
-
-  /** Called once the first stop has been dealt with. LLDB has time on its hands while the libraries load. */
-  afterEntry(): void {
-    if (this.loadBreakpoint !== undefined) void prepareGnustepMarker(this.lldb, this.config.program);
+    this.timer = setInterval(() => (polling ??= this.poll().finally(() => (polling = undefined))), POLL_INTERVAL_MS);
   }
 
   async examine(stop: Stop, cause?: StopCause): Promise<Outcome> {
-    if (this.loadBreakpoint !== undefined && stop.breakpointIds.includes(this.loadBreakpoint)) {
-      await this.confirmLoaded();
+    try {
+      return (await this.examiner?.examine(stop, cause)) ?? { type: 'plain' };
+    } catch (error) {
+      await this.handOver(error);
+      // The engine gave up at a breakpoint of its own, where the user may have one too.
       return { type: stop.breakpointIds.length > 1 ? 'plain' : 'hidden' };
     }
-    return this.examiner?.examine(stop, cause) ?? { type: 'plain' };
   }
 
   /** Never fails: the program may be ending as it is asked. */
   async poll({ atStop = false } = {}): Promise<void> {
     const { quarantine, evidenceChanged } = (await this.engine.poll().catch(() => undefined)) ?? {};
     const text = JSON.stringify(quarantine);
-    if (quarantine && (atStop || text !== this.quarantineSent)) this.client.tell('lldbZombie/quarantine', quarantine);
+    if (quarantine && (atStop || text !== this.quarantineSent)) this.audience.tell('lldbZombie/quarantine', quarantine);
     this.quarantineSent = text;
-    if (evidenceChanged) await this.examiner?.publish().catch((error) => this.client.warn(error));
+    if (evidenceChanged) await this.examiner?.publish().catch((error) => this.audience.warn(error));
   }
 
   /** The last report. `exited`: the program ended by itself. */
   async finish({ exited = false } = {}): Promise<void> {
-    this.stopTimers();
-    const runtime = exited && this.engine instanceof RuntimeEngine ? this.engine : undefined;
-    if (runtime && !runtime.isLoaded()) this.findings.addNote(NEVER_STARTED);
-    await this.examiner?.publish({ last: true });
-    if (runtime && runtime.lostFindings() > 0) throw FINDINGS_LOST;
+    clearInterval(this.timer);
+    const failure = this.engine.finish?.({ exited });
+    await this.examiner?.publish();
+    if (failure) throw failure;
   }
 
   async setToggles(changes: Partial<Toggles>): Promise<Toggles> {
     Object.assign(this.options, changes);
     const toggles = Object.fromEntries(TOGGLE_NAMES.map((name) => [name, this.options[name]])) as Toggles;
-    // The breakpoint engine reads the options when it starts.
-    if (this.examiner || this.engine.name === 'runtime') await this.engine.setToggles(toggles);
+    await this.engine.setToggles(toggles);
     return toggles;
   }
 
@@ -114,49 +99,35 @@ export class Watch {
   }
 
   async addressInfo(address: bigint, wanted = { holders: false }): Promise<AddressInfo> {
-    const evidence = await this.lldb.whileStopped(async () => {
-      const answer = await this.engine.query(address, wanted);
-      if (!wanted.holders || !answer.query || this.engine.name !== 'runtime') return answer;
-      const blocks = withLocalHolders(answer.query.blocks, await findLocalHolders(this.lldb, answer.query.blocks));
-      return { ...answer, query: { ...answer.query, blocks } };
-    });
-    return this.findings.answer(evidence);
+    return this.findings.answer(await this.lldb.whileStopped(() => this.engine.query(address, wanted)));
   }
 
   async detach(): Promise<void> {
-    if (!this.examiner) return;
-    await this.lldb.whileStopped(async () => {
-      await this.removeLoadBreakpoint();
-      await this.engine.detach();
-    });
+    if (this.examiner) await this.lldb.whileStopped(() => this.engine.detach());
   }
 
   dispose(): void {
-    this.stopTimers();
+    clearInterval(this.timer);
     this.engine.dispose();
   }
 
-  private stopTimers(): void {
-    for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
-  }
-
   private async useEngine(choice: EngineChoice): Promise<void> {
-    const { engine, note } = await createEngine(choice, this.context, this.client);
-    this.engine = engine;
-    if (note) this.findings.addNote(note);
-  }
-
-  private async removeLoadBreakpoint(): Promise<void> {
-    if (this.loadBreakpoint !== undefined) await this.lldb.command(`breakpoint delete ${this.loadBreakpoint}`);
-    this.loadBreakpoint = undefined;
-  }
-
-  private async confirmLoaded(): Promise<void> {
-    await this.removeLoadBreakpoint();
-    if (this.engine instanceof RuntimeEngine && this.engine.isLoaded()) {
-      return addGnustepMarker(this.lldb, this.config.program);
+    this.choice = choice;
+    try {
+      this.engine = await createEngine(choice, this.context);
+    } catch (error) {
+      await this.useEngine(this.choiceAfter(error));
     }
-    const choice = fallBack(notLoaded(this.config), this.config);
+  }
+
+  private choiceAfter(error: unknown): EngineChoice {
+    if (error instanceof Obstacle) return fallBack(this.choice, error, this.context);
+    throw error;
+  }
+
+  /** Lets the next engine take over a process that has started. */
+  private async handOver(error: unknown): Promise<void> {
+    const choice = this.choiceAfter(error);
     await this.engine.detach();
     this.dispose();
     await this.useEngine(choice);

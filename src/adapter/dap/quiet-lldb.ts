@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError } from '../../core/errors';
-import type { Lldb } from '../../engines/engine';
+import type { Lldb } from '../../engines/lldb';
 import { packageFile } from '../../host/package-files';
 import type { LldbDap } from './lldb-dap';
 
@@ -40,6 +40,23 @@ export class QuietLldb implements Lldb {
     const error = /^error: (.*)/m.exec(output);
     if (error) throw new Error(`LLDB could not run "${text}": ${error[1]}`);
     return output;
+  }
+
+  async threadIds(): Promise<number[]> {
+    const { threads } = await this.dap.ask<DebugProtocol.ThreadsResponse['body']>('threads');
+    return threads.map(({ id }) => id);
+  }
+
+  async frames(threadId: number, levels: number): ReturnType<Lldb['frames']> {
+    const trace = await this.dap.ask<DebugProtocol.StackTraceResponse['body']>('stackTrace', { threadId, levels });
+    return trace.stackFrames.map(({ name, instructionPointerReference: pc }) => ({ name, pc: BigInt(pc ?? 0) }));
+  }
+
+  hasPython(): Promise<boolean> {
+    return this.call('zombie_bridge', 'python_version').then(
+      () => true,
+      () => false,
+    );
   }
 
   async call<Result>(module: string, name: string, argument: unknown = null): Promise<Result> {

@@ -19,6 +19,7 @@ export interface Configuration {
   args: string[];
   /** What the user adds to the environment. */
   env: Record<string, string>;
+  isCoreFile: boolean;
   inTerminal: boolean;
   escapePrefix: string;
   /** Folders in the debug information, each with where it is now. */
@@ -106,6 +107,7 @@ export function readConfiguration(request: Configuration['request'], attributes:
     platform: program?.platform ?? hostPlatform(),
     args: listAttribute(attributes, 'args'),
     env: readEnvironment(attributes),
+    isCoreFile: Boolean(attributes['coreFile']),
     inTerminal: request === 'launch' && wantsTerminal,
     escapePrefix: textAttribute(attributes, 'commandEscapePrefix') ?? '`',
     sourceMap: readSourceMap(attributes),

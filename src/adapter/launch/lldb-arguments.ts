@@ -1,6 +1,8 @@
 // What lldb-dap is given in place of the user's configuration. All is in the form that every version reads.
 import { UserError } from '../../core/errors';
 import { OPTION_NAMES } from '../../core/options';
+import type { Engine } from '../../engines/engine';
+import { quoteForLldb } from '../../engines/lldb';
 import { type Attributes, badAttribute, type Configuration, listAttribute, textAttribute } from './configuration';
 
 /**
@@ -9,52 +11,40 @@ import { type Attributes, badAttribute, type Configuration, listAttribute, textA
  */
 export const END_OF_STOP = '# lldb-zombie: end of stop';
 
-/** Turns these into signals, so that the runtime's handler sees them first. It must be set before the launch. */
-const MACH_EXCEPTIONS_AS_SIGNALS =
-  'settings set platform.plugin.darwin.ignored-exceptions EXC_BAD_ACCESS|EXC_BAD_INSTRUCTION|EXC_ARITHMETIC';
-
 /** lldb-dap does not echo a command with this prefix unless it fails. */
 const quiet = (command: string) => `?${command}`;
 
-/** One argument of an LLDB command. As in a shell, nothing is special between single quotes. */
-export function quoteForLldb(text: string): string {
-  return `'${text.replaceAll("'", `'"'"'`)}'`;
-}
+type EngineNeeds = Pick<Engine, 'initCommands'>;
 
-function shared({ attributes, sourceMap }: Configuration): Attributes {
+function shared({ attributes, sourceMap }: Configuration, engine: EngineNeeds): Attributes {
   const ours = new Set<string>([...OPTION_NAMES, 'simulator', 'sourcePath']);
   return {
     ...Object.fromEntries(Object.entries(attributes).filter(([name]) => !ours.has(name) && !name.startsWith('__'))),
     sourceMap: sourceMap.length > 0 ? sourceMap : undefined,
+    initCommands: [...(engine.initCommands ?? []).map(quiet), ...listAttribute(attributes, 'initCommands')],
     // The engine starts at this stop. The user sees it only if they asked for it.
     stopOnEntry: true,
     stopCommands: [END_OF_STOP],
   };
 }
 
-function initCommands({ attributes, platform }: Configuration, engine: string): string[] {
-  const ours = engine === 'runtime' && platform.os !== 'linux' ? [quiet(MACH_EXCEPTIONS_AS_SIGNALS)] : [];
-  return [...ours, ...listAttribute(attributes, 'initCommands')];
-}
-
-export function launchArguments(config: Configuration, engine: string, env: Record<string, string>): Attributes {
+export function launchArguments(config: Configuration, engine: EngineNeeds, env: Record<string, string>): Attributes {
   const { program, args } = config;
   const { interpreter } = program ?? {};
   return {
-    ...shared(config),
+    ...shared(config, engine),
     ...(program && { program: interpreter?.path ?? program.path }),
     args: interpreter ? [...interpreter.args, program?.path, ...args] : args,
     env: Object.entries({ ...config.env, ...env }).map(([name, value]) => `${name}=${value}`),
     runInTerminal: config.inTerminal || undefined,
-    initCommands: initCommands(config, engine),
   };
 }
 
 /** A Simulator's app is started by simctl, and waits for LLDB to attach. */
-export function simulatorArguments(config: Configuration, engine: string, pid: number): Attributes {
+export function simulatorArguments(config: Configuration, engine: EngineNeeds, pid: number): Attributes {
   const forLaunchOnly = { args: undefined, env: undefined, runInTerminal: undefined, console: undefined };
   const program = config.program?.path;
-  return { ...shared(config), ...forLaunchOnly, program, pid, initCommands: initCommands(config, engine) };
+  return { ...shared(config, engine), ...forLaunchOnly, program, pid };
 }
 
 function wholeNumber(attributes: Attributes, name: string, maximum: number, rule: string): number | undefined {
@@ -64,12 +54,12 @@ function wholeNumber(attributes: Attributes, name: string, maximum: number, rule
   throw badAttribute(name, value, rule);
 }
 
-export function attachArguments(config: Configuration): Attributes {
+export function attachArguments(config: Configuration, engine: EngineNeeds): Attributes {
   const { attributes, program } = config;
   const pid = wholeNumber(attributes, 'pid', 2 ** 31, 'the id of a running process');
   const port = wholeNumber(attributes, 'gdb-remote-port', 65535, 'a port from 1 to 65535');
   const name = textAttribute(attributes, 'program');
-  const base = { ...shared(config), pid, 'gdb-remote-port': port, program: name && (program?.path ?? name) };
+  const base = { ...shared(config, engine), pid, 'gdb-remote-port': port, program: name && (program?.path ?? name) };
   if (pid || port || attributes['coreFile'] || listAttribute(attributes, 'attachCommands').length > 0) return base;
   if (!name) {
     const fix = 'Give pid, program, gdb-remote-port or attachCommands.';

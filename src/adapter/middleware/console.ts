@@ -3,7 +3,6 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { AddressInfo } from '../../core/finding';
 import { printable } from '../../core/safe-text';
 import { formatAddressInfoText } from '../../formats/text';
-import type { LldbDap } from '../dap/lldb-dap';
 
 const COMMANDS = {
   info: 'Says which block an address is in, with its class, size, state and stacks.',
@@ -49,11 +48,10 @@ export function consoleCompletions(typed: string, escapePrefix: string): DebugPr
 }
 
 /** A pointer stands for what it points at, and a struct or an array for its own place. */
-export async function addressOf(dap: LldbDap, expression: string, frameId?: number): Promise<bigint> {
+export async function addressOf(expression: string, evaluate: (text: string) => Promise<string>): Promise<bigint> {
   if (/^\s*(0x[0-9a-f]{1,16}|\d{1,19})\s*$/i.test(expression)) return BigInt(expression);
   for (const text of [expression, `&(${expression})`]) {
-    const args = { expression: text, frameId, context: 'watch' };
-    const { result } = await dap.ask<DebugProtocol.EvaluateResponse['body']>('evaluate', args);
+    const result = await evaluate(text);
     const number = /^(0x[0-9a-f]+|-?\d+|nullptr|NULL|nil)(?=\s|$)/i.exec(result)?.[1];
     if (number) return /\d/.test(number) ? BigInt.asUintN(64, BigInt(number)) : 0n;
   }

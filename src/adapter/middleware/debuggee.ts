@@ -102,10 +102,10 @@ export class Debuggee {
     const isEntry = !this.hasStarted;
     this.hasStarted = true;
     if (isEntry) await this.watch.start();
-    this.inspection.deadVariables.forget();
+    this.inspection.forget();
     try {
       await this.stops.settle(events, pausedByUs);
-      if (isEntry) this.watch.afterEntry();
+      if (isEntry) this.watch.engine.afterEntry?.();
     } catch (error) {
       if (error instanceof UserError) throw error;
       // The stop could not be explained, but the user can still look at it.

@@ -2,10 +2,11 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { AddressInfo } from '../../core/finding';
 import type { CustomRequests } from '../../core/protocol';
-import { type Reply, success } from '../dap/peer';
+import { reasonOf, type Reply, success } from '../dap/peer';
 import { BRIDGE_COMMAND } from '../dap/quiet-lldb';
 import { isGnustepMarker } from '../../engines/gnustep-marker';
 import { addressOf, consoleCompletions, runConsoleCommand } from './console';
+import { Expressions } from './expressions';
 import { stackTrace } from './frames';
 import { exceptionInfo, type Stops, type StopsContext } from './stops';
 import { DeadVariables } from './variables';
@@ -13,13 +14,23 @@ import { DeadVariables } from './variables';
 const BRIDGE_IN_HELP = new RegExp(`(Current user-defined commands:\\n)?  ${BRIDGE_COMMAND} +--.*\\n(?=(  \\S)?)`);
 
 export class Inspection {
-  readonly deadVariables: DeadVariables;
+  private readonly deadVariables: DeadVariables;
+  private readonly expressions: Expressions;
 
   constructor(
     private readonly context: StopsContext,
     private readonly stops: Stops,
   ) {
-    this.deadVariables = new DeadVariables(context.watch, context.config.platform);
+    this.expressions = new Expressions(context);
+    this.deadVariables = new DeadVariables(context.watch, context.config.platform, (reference, block) =>
+      this.expressions.remember(reference, [block]),
+    );
+  }
+
+  /** References last until the program goes on. */
+  forget(): void {
+    this.deadVariables.forget();
+    this.expressions.forget();
   }
 
   stackTrace(args: DebugProtocol.StackTraceArguments): Promise<Reply> {
@@ -36,13 +47,15 @@ export class Inspection {
   async variables(args: DebugProtocol.VariablesArguments): Promise<Reply> {
     const own = await this.deadVariables.childrenOf(args.variablesReference);
     if (own) return success({ variables: args.filter === 'indexed' ? [] : own });
-    const reply = await this.context.dap.request<DebugProtocol.VariablesResponse['body']>('variables', args);
+    const reply = await this.expressions.variables(args.variablesReference, () =>
+      this.context.dap.request<DebugProtocol.VariablesResponse['body']>('variables', args),
+    );
     if (!reply.body?.variables || !this.isStopped()) return reply;
     return { ...reply, body: { variables: await this.deadVariables.annotate(reply.body.variables) } };
   }
 
   async evaluate(args: DebugProtocol.EvaluateArguments): Promise<Reply> {
-    const { dap, config } = this.context;
+    const { config } = this.context;
     const isTyped = args.context === 'repl' || args.context === undefined;
     if (isTyped) {
       const result = await runConsoleCommand(args.expression, config.escapePrefix, (expression, wanted) =>
@@ -50,7 +63,7 @@ export class Inspection {
       );
       if (result !== undefined) return success({ result, variablesReference: 0 });
     }
-    const reply = await dap.request<DebugProtocol.EvaluateResponse['body']>('evaluate', args);
+    const reply = await this.evaluateInLldb(args);
     if (!reply.success || !reply.body || args.context === 'clipboard') return reply;
     const result = reply.body.result.replace(BRIDGE_IN_HELP, (_, heading = '', next) => (next ? heading : ''));
     if (args.context === 'repl' || !this.isStopped()) return success({ ...reply.body, result });
@@ -78,7 +91,20 @@ export class Inspection {
     wanted: { holders: boolean },
   ): Promise<AddressInfo> {
     if (!this.isStopped()) throw new Error('The program must be stopped for this. Pause it, or set a breakpoint.');
-    return this.context.watch.addressInfo(await addressOf(this.context.dap, expression, frameId), wanted);
+    const address = await addressOf(expression, async (text) => {
+      const reply = await this.evaluateInLldb({ expression: text, frameId, context: 'watch' });
+      if (!reply.success || !reply.body) throw new Error(reasonOf(reply));
+      return reply.body.result;
+    });
+    return this.context.watch.addressInfo(address, wanted);
+  }
+
+  private evaluateInLldb(
+    args: DebugProtocol.EvaluateArguments,
+  ): Promise<Reply<DebugProtocol.EvaluateResponse['body']>> {
+    return this.expressions.evaluate(args, () =>
+      this.context.dap.request<DebugProtocol.EvaluateResponse['body']>('evaluate', args),
+    );
   }
 
   private isStopped(): boolean {

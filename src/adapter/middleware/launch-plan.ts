@@ -31,10 +31,11 @@ export async function planLaunch(
   const terminalRequest = (request: TerminalRequest) =>
     launcher ? throughLauncher(request, launcher, env, argv0) : request;
 
-  if (config.request === 'attach') return { command: 'attach', arguments: attachArguments(config), terminalRequest };
+  if (config.request === 'attach')
+    return { command: 'attach', arguments: attachArguments(config, watch.engine), terminalRequest };
   if (config.platform.os === 'simulator') {
     const pid = await startInSimulator(config, env);
-    return { command: 'attach', arguments: simulatorArguments(config, watch.engine.name, pid), terminalRequest };
+    return { command: 'attach', arguments: simulatorArguments(config, watch.engine, pid), terminalRequest };
   }
-  return { command: 'launch', arguments: launchArguments(config, watch.engine.name, env), terminalRequest };
+  return { command: 'launch', arguments: launchArguments(config, watch.engine, env), terminalRequest };
 }

@@ -8,14 +8,14 @@ import type { LldbDap } from '../dap/lldb-dap';
 import type { QuietLldb } from '../dap/quiet-lldb';
 import type { Stop } from '../../engines/engine';
 import { type Configuration, listAttribute } from '../launch/configuration';
-import { readStopText } from '../watch/stop-text';
+import { readStopText } from '../dap/stop-text';
 import type { Watch } from '../../watch/watch';
 import type { Client } from '../dap/client';
 import { type FindingStop, pcOf } from './frames';
 import type { ProcessControl, Stopped } from './process-control';
 
-/** A stop at a finding says which of the report's it is. */
-export type StoppedAtFinding = Stopped & { findingIndex?: number };
+/** A stop at a finding says which of the report's it is, and whether its bad step has been skipped already. */
+export type StoppedAtFinding = Stopped & { findingIndex?: number; isSkipped?: boolean };
 
 export interface StopsContext {
   client: Client;
@@ -103,7 +103,7 @@ export class Stops {
       this.findings.set(threadId, outcome);
       const text = printable(outcome.finding.message);
       const atFinding = { reason: 'exception', description: text, text, threadId, findingIndex: outcome.index };
-      shown.unshift({ ...atFinding, allThreadsStopped: true });
+      shown.unshift({ ...atFinding, isSkipped: outcome.isSkipped, allThreadsStopped: true });
     }
     return shown;
   }

@@ -38,9 +38,10 @@ export class DeadVariables {
   constructor(
     private readonly watch: Watch,
     private readonly platform: Platform,
+    /** Told of each of lldb-dap's references whose children lie in a dead block. */
+    private readonly onDeadContents: (reference: number, block: bigint) => void,
   ) {}
 
-  /** References last until the program goes on. */
   forget(): void {
     this.children.clear();
     this.nextReference = FIRST_REFERENCE;
@@ -72,6 +73,7 @@ export class DeadVariables {
       if (!summary) return variable;
       const text = { ...variable, value: `${token}  ${printable(summary)}` };
       if (!hasBlock) return text;
+      this.onDeadContents(variable.variablesReference, value);
       const reference = this.keep(async () => this.factsOf(info ?? (await this.ask(value)), variable));
       return { ...text, variablesReference: reference, namedVariables: undefined, indexedVariables: undefined };
     });

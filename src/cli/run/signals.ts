@@ -1,9 +1,8 @@
 // Makes signals do to a program under `run` what they would do to it alone.
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
-import type { Lldb } from '../../engines/engine';
-import { isInSignalSet } from '../../watch/raw-crash';
-import { CRASH_SIGNALS } from '../../adapter/watch/stop-text';
+import type { Lldb } from '../../engines/lldb';
+import { CRASH_SIGNALS, isInSignalSet } from '../../watch/raw-crash';
 
 const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2', 'SIGALRM', 'SIGTSTP'] as const;
 /** A terminal sends these to the program itself. */

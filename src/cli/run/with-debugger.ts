@@ -14,7 +14,7 @@ import type { TerminalRequest } from '../../adapter/launch/terminal-launcher';
 import { Middleware } from '../../adapter/middleware/middleware';
 import type { StoppedAtFinding } from '../../adapter/middleware/stops';
 import { inspectProgram } from '../../symbols/program';
-import { readStopText } from '../../adapter/watch/stop-text';
+import { readStopText } from '../../adapter/dap/stop-text';
 import { Signals } from './signals';
 
 export interface RunRequest {
@@ -128,10 +128,8 @@ class DebuggedRun {
     // The events for the other threads come before this answer.
     await this.peer.request('threads');
     const stops = this.stopsAtOnce.splice(0);
-    // The breakpoint engine has already skipped the bad step, so resuming would be keepGoing.
-    if (this.report.engine === 'breakpoints' && stops.some(({ findingIndex }) => findingIndex !== undefined)) {
-      return this.end({});
-    }
+    // Resuming after a skipped step would be keepGoing.
+    if (stops.some(({ isSkipped }) => isSkipped)) return this.end({});
     for (const { description = '' } of stops) {
       const signal = readStopText(description, hostPlatform())?.signal;
       if (signal) await this.signals.beforeResuming(signal);

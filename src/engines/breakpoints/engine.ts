@@ -7,7 +7,7 @@ import type { Evidence } from '../../core/evidence';
 import { hex } from '../../core/finding';
 import type { Toggles } from '../../core/options';
 import type { QuarantineStatus } from '../../core/protocol';
-import type { Engine, EngineContext, Stop, StopVerdict } from '../engine';
+import { type Engine, type EngineContext, type EngineKind, Obstacle, type Stop, type StopVerdict } from '../engine';
 import { blindSpots, NOTHING_WATCHED } from './blind-spots';
 
 interface Findings {
@@ -15,10 +15,17 @@ interface Findings {
   notes: string[];
 }
 
-export class BreakpointEngine implements Engine {
+const NO_PYTHON = new Obstacle(
+  "The breakpoint engine needs LLDB's Python, which this LLDB lacks.",
+  "Install LLDB's Python module (python3-lldb-19 on Debian), or choose another LLDB with lldbDapPath.",
+  { type: 'open-setting', setting: 'lldbZombie.lldbDapPath' },
+);
+
+class BreakpointEngine implements Engine {
   readonly name = 'breakpoints';
   private readonly folder = mkdtempSync(join(tmpdir(), 'lldb-zombie-'));
   private findingsSeen?: string;
+  private hasStarted = false;
   private hasStopped = false;
 
   constructor(private readonly context: EngineContext) {}
@@ -33,7 +40,9 @@ export class BreakpointEngine implements Engine {
     return wantsApplesZombies ? { NSZombieEnabled: 'YES' } : {};
   }
 
-  start(): Promise<void> {
+  async start(): Promise<void> {
+    if (!(await this.context.lldb.hasPython())) throw NO_PYTHON;
+    this.hasStarted = true;
     // For an attach the platform may be no more than a guess from this machine, and LLDB knows better.
     const platform = this.context.program ? { os: this.context.platform.os } : {};
     return this.ask('start', { options: this.context.options, platform, folder: this.folder });
@@ -51,7 +60,8 @@ export class BreakpointEngine implements Engine {
     const mayRepeatEntry = !this.hasStopped && this.context.request === 'attach' && stop.signal === 'SIGTRAP';
     this.hasStopped = true;
     if (mayRepeatEntry && !(await this.ask('is_at_new_signal', stop.threadId))) return { type: 'own' };
-    return this.ask('verdict', stop.threadId);
+    const verdict = await this.ask<StopVerdict>('verdict', stop.threadId);
+    return verdict.type === 'finding' ? { ...verdict, isSkipped: true } : verdict;
   }
 
   /** The scripts keep these files current, since LLDB cannot safely be asked while its breakpoints are being hit. */
@@ -85,8 +95,9 @@ export class BreakpointEngine implements Engine {
     return this.ask('query', { address: hex(address), holders });
   }
 
-  setToggles(toggles: Toggles): Promise<void> {
-    return this.context.lldb.whileStopped(() => this.ask('set_options', toggles));
+  /** Until it starts there is nothing to do: it reads the options then. */
+  async setToggles(toggles: Toggles): Promise<void> {
+    if (this.hasStarted) await this.context.lldb.whileStopped(() => this.ask('set_options', toggles));
   }
 
   async notes(): Promise<string[]> {
@@ -94,11 +105,17 @@ export class BreakpointEngine implements Engine {
     return findings ? [blindSpots(this.context.request), ...findings.notes] : [NOTHING_WATCHED];
   }
 
-  detach(): Promise<void> {
-    return this.ask('stop');
+  async detach(): Promise<void> {
+    if (this.hasStarted) await this.ask('stop');
   }
 
   dispose(): void {
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }
+
+export const BREAKPOINT_ENGINE: EngineKind = {
+  name: 'breakpoints',
+  title: 'breakpoint engine',
+  create: (context) => new BreakpointEngine(context),
+};

@@ -1,17 +1,17 @@
 import type { Evidence } from '../../core/evidence';
 import { hex } from '../../core/finding';
-import type { Platform } from '../../core/platform';
-import type { Engine } from '../engine';
+import type { Engine, EngineContext } from '../engine';
+import { addGnustepMarker } from '../gnustep-marker';
 
-/** Watches nothing, for a program with a sanitizer of its own and for a core file. Crashes are still reported. */
-export function noEngine(platform: Platform): Engine {
+/** Watches nothing, where no engine can or should. Crashes are still reported. */
+export function noEngine({ platform, lldb, program }: EngineContext): Engine {
   const nothing = () => Promise.resolve();
   const empty: Evidence = { platform, modules: [], stacks: {}, incidents: [], limits: [] };
   return {
     name: 'none',
     // LeakSanitizer needs ptrace for itself, and fails a healthy program at exit when a debugger has it.
     environment: (current) => ({ LSAN_OPTIONS: [current['LSAN_OPTIONS'], 'detect_leaks=0'].filter(Boolean).join(':') }),
-    start: nothing,
+    start: () => addGnustepMarker(lldb, program),
     examineStop: () => Promise.resolve({ type: 'foreign' }),
     evidence: () => Promise.resolve([]),
     poll: () => Promise.resolve({}),

@@ -1,16 +1,31 @@
 // The adapter's side of the runtime engine. The runtime does the watching, and stops the program with SIGTRAP.
 import { limitNotes } from '../../core/analysis/limits';
-import type { Evidence, Incident } from '../../core/evidence';
+import { UserError } from '../../core/errors';
+import type { Evidence, Incident, RawHolder } from '../../core/evidence';
 import type { Toggles } from '../../core/options';
 import { readTraceablePoison } from '../../core/poison';
-import type { Engine, EngineContext, Stop, StopVerdict } from '../engine';
+import type { Engine, EngineContext, Obstacle, Stop, StopVerdict } from '../engine';
+import { callFunction } from '../lldb';
 import { findDeadBlocks } from './dead-blocks';
-import { RuntimeSession } from './session';
+import { Expressions } from './expressions';
+import { Loading } from './loading';
+import { findLocalHolders, withLocalHolders } from './local-holders';
+import { isStopFor, mayBeOfExpression } from './own-stop';
 import { readMemory } from './read-memory';
+import { showHolderSearches } from './search-progress';
+import { RuntimeSession } from './session';
 
-/** The runtime's own handler must see these first. */
-const CAUGHT_SIGNALS = 'SIGSEGV SIGBUS SIGILL SIGFPE SIGABRT';
 const MAX_KEPT_ANSWERS = 1000;
+
+/** Turns these into signals, so that the runtime's handler sees them first. */
+const MACH_EXCEPTIONS_AS_SIGNALS =
+  'settings set platform.plugin.darwin.ignored-exceptions EXC_BAD_ACCESS|EXC_BAD_INSTRUCTION|EXC_ARITHMETIC';
+
+const NEVER_STARTED = 'The program ended before the runtime had started in it, so nothing was watched.';
+const FINDINGS_LOST = new UserError(
+  "A finding could not be stored, and went to the program's standard error instead.",
+  'Make room in the temporary folder, or set TMPDIR to another.',
+);
 
 function canGoOn(incident: Incident | undefined): boolean {
   if (incident?.type !== 'fault') return true;
@@ -23,7 +38,14 @@ function canGoOn(incident: Incident | undefined): boolean {
 
 export class RuntimeEngine implements Engine {
   readonly name = 'runtime';
-  readonly session: RuntimeSession;
+  readonly initCommands: string[];
+  private readonly session: RuntimeSession;
+  private readonly loading: Loading;
+  private readonly expressions: Expressions;
+  private endSearchProgress?: () => void;
+  private ending?: { exited: boolean };
+  /** By incident, for those that the program has stopped at. They can be read only during that stop. */
+  private readonly locals = new Map<number, RawHolder[][] | undefined>();
   private stopsSeen = 0;
   private isDyingOfTrap = false;
   private polled: Evidence[] = [];
@@ -34,8 +56,12 @@ export class RuntimeEngine implements Engine {
   constructor(
     private readonly context: EngineContext,
     library: string,
+    whenMissing: Obstacle,
   ) {
     this.session = new RuntimeSession(library, context.options, 'debugger');
+    this.loading = new Loading(context, this.session, whenMissing);
+    this.expressions = new Expressions(context.lldb, this.session);
+    this.initCommands = context.platform.os === 'linux' ? [] : [MACH_EXCEPTIONS_AS_SIGNALS];
   }
 
   environment(current: Readonly<Record<string, string | undefined>>): Record<string, string> {
@@ -43,15 +69,12 @@ export class RuntimeEngine implements Engine {
   }
 
   async start(): Promise<void> {
-    await this.context.lldb.command(`process handle --pass true --stop false --notify false ${CAUGHT_SIGNALS}`);
+    await this.loading.start();
+    this.endSearchProgress = showHolderSearches(this.session, this.context);
   }
 
-  isLoaded(): boolean {
-    return this.session.status().loadedIn !== undefined;
-  }
-
-  isDebugged({ process }: Evidence): boolean {
-    return process?.pid === this.session.status().loadedIn;
+  afterEntry(): void {
+    this.loading.afterEntry();
   }
 
   isOwnCode(pc: bigint): boolean {
@@ -60,24 +83,26 @@ export class RuntimeEngine implements Engine {
   }
 
   async examineStop(stop: Stop): Promise<StopVerdict> {
+    const { lldb } = this.context;
     this.stamps.clear();
-    const { stops, stoppedThread } = this.session.status();
-    // LLDB calls the trap a breakpoint or a step when it arrives where one is due, so the reason is no guide.
-    if (stops === this.stopsSeen || stoppedThread !== stop.threadId) {
+    const whileLoading = await this.loading.examineStop(stop);
+    if (whileLoading) return whileLoading;
+
+    const { stops, stoppedThread: kernelThread } = this.session.status();
+    const evidence = stops === this.stopsSeen ? undefined : this.session.evidence().find(this.isDebugged);
+    if (stops === this.stopsSeen || !(await isStopFor(lldb, stop, { kernelThread, evidence }))) {
       return { type: this.isDyingOfTrap && stop.signal === 'SIGTRAP' ? 'own' : 'foreign' };
     }
     this.stopsSeen = stops;
-    const incident = (await this.evidence())[0]?.incidents.at(-1);
+    const incident = evidence?.incidents.at(-1);
     // When the program's own trap is the finding, that signal and the runtime's are one, and it must arrive.
     this.isDyingOfTrap = incident?.type === 'fault' && incident.fault.signal === 'SIGTRAP';
-    await this.context.lldb.command(`process handle --pass ${this.isDyingOfTrap} SIGTRAP`);
+    await lldb.command(`process handle --pass ${this.isDyingOfTrap} SIGTRAP`);
+    // Its report could not be stored, so the runtime has printed it.
+    if (!evidence || !incident) return { type: 'plain' };
+    const [locals] = await Promise.all([findLocalHolders(lldb, incident.blocks), this.context.lookAhead(evidence)]);
+    this.locals.set(evidence.incidents.length - 1, locals);
     return { type: 'finding', canGoOn: canGoOn(incident) };
-  }
-
-  /** Findings whose report could not be written. The runtime prints those on the program's standard error. */
-  lostFindings(): number {
-    const stored = this.session.evidence().reduce((sum, { incidents }) => sum + incidents.length, 0);
-    return this.session.status().findings - stored;
   }
 
   goOnAfterFinding(): void {
@@ -85,15 +110,31 @@ export class RuntimeEngine implements Engine {
   }
 
   evidence(): Promise<Evidence[]> {
-    const rank = (evidence: Evidence) => (this.isDebugged(evidence) ? 0 : 1);
-    return Promise.resolve(this.session.evidence().sort((a, b) => rank(a) - rank(b)));
+    const all = this.session.evidence();
+    const debugged = all.filter(this.isDebugged).map((evidence) => this.withLocals(evidence));
+    return Promise.resolve([...debugged, ...all.filter((evidence) => !this.isDebugged(evidence))]);
+  }
+
+  private readonly isDebugged = ({ process }: Evidence): boolean => process?.pid === this.session.status().loadedIn;
+
+  /**
+   * An incident whose stop is still on its way waits for it, or it would be printed without its locals.
+   * A breakpoint's condition that crashes leaves one whose stop never comes, and that is no finding.
+   */
+  private withLocals(evidence: Evidence): Evidence {
+    const lastStop = this.ending ? Infinity : Math.max(-1, ...this.locals.keys());
+    const incidents = evidence.incidents.flatMap((incident, index) => {
+      if (!this.locals.has(index)) return index > lastStop || mayBeOfExpression(evidence, incident) ? [] : [incident];
+      return [{ ...incident, blocks: withLocalHolders(incident.blocks, this.locals.get(index)) }];
+    });
+    return { ...evidence, incidents };
   }
 
   async poll(): ReturnType<Engine['poll']> {
     const evidence = this.session.evidence();
     const evidenceChanged = evidence.some((one, index) => one !== this.polled[index]);
     this.polled = evidence;
-    return { quarantine: this.isLoaded() ? this.session.quarantine() : undefined, evidenceChanged };
+    return { quarantine: this.loading.isLoaded() ? this.session.quarantine() : undefined, evidenceChanged };
   }
 
   async deadValues(values: bigint[]): Promise<bigint[]> {
@@ -108,14 +149,26 @@ export class RuntimeEngine implements Engine {
     const stamp = holders ? undefined : this.stamps.get(address);
     const kept = stamp && this.answers.get(stamp);
     if (kept) return kept;
-    if (!this.isLoaded()) throw new Error('The runtime has not started yet. Ask at a later stop.');
+    if (!this.loading.isLoaded()) throw new Error('The runtime has not started yet. Ask at a later stop.');
     const expression = this.session.queryExpression(address, { holders });
-    const answered = await this.context.lldb.call<number>('zombie_inspect', 'call_function', expression);
+    const answered = await callFunction(this.context.lldb, expression);
     if (answered !== 1) throw new Error('The runtime could not write its answer. Check that the disk is not full.');
     const answer = this.session.readAnswer();
+    if (holders && answer.query) {
+      const { blocks } = answer.query;
+      answer.query.blocks = withLocalHolders(blocks, await findLocalHolders(this.context.lldb, blocks));
+    }
     if (this.answers.size >= MAX_KEPT_ANSWERS) this.answers.clear();
     if (stamp) this.answers.set(stamp, answer);
     return answer;
+  }
+
+  unrecorded<Result>(work: () => Promise<Result>, how: { mayCrash: boolean }): Promise<Result> {
+    return this.expressions.unrecorded(work, how);
+  }
+
+  withDeadBlocksOpen<Result>(addresses: bigint[], work: () => Promise<Result>): Promise<Result> {
+    return this.expressions.withDeadBlocksOpen(addresses, work);
   }
 
   setToggles(toggles: Toggles): Promise<void> {
@@ -123,14 +176,23 @@ export class RuntimeEngine implements Engine {
   }
 
   notes(): Promise<string[]> {
-    return Promise.resolve(limitNotes(this.session.status().limits));
+    const neverStarted = this.ending?.exited && !this.loading.isLoaded() ? [NEVER_STARTED] : [];
+    return Promise.resolve([...neverStarted, ...limitNotes(this.session.status().limits)]);
   }
 
-  async detach(): Promise<void> {
-    await this.context.lldb.command(`process handle --pass true --stop true --notify true ${CAUGHT_SIGNALS}`);
+  finish(how: { exited: boolean }): Error | undefined {
+    this.ending = how;
+    this.endSearchProgress?.();
+    const stored = this.session.evidence().reduce((sum, { incidents }) => sum + incidents.length, 0);
+    return how.exited && this.session.status().findings > stored ? FINDINGS_LOST : undefined;
+  }
+
+  detach(): Promise<void> {
+    return this.loading.detach();
   }
 
   dispose(): void {
+    this.endSearchProgress?.();
     this.session.dispose();
   }
 }

@@ -1,7 +1,21 @@
-import type { Lldb } from '../engine';
-import { quoteForLldb } from '../../adapter/launch/lldb-arguments';
-import type { ProgramInfo } from '../../symbols/program';
 import { basename } from 'node:path';
+import type { ProgramInfo } from '../../symbols/program';
+import { type Lldb, quoteForLldb } from '../lldb';
+
+/** Apple's loader and glibc's, by the functions that are on the stack until the program starts. */
+const IN_LOADER = /^(?:_dyld_start|dyld4::prepare|_dl_(?:start|init|main|sysdep_start)|dl_main)/;
+const LOADER_DEPTH = 64;
+
+/** Whether an attach has come so early that the runtime may still be on its way. */
+export async function isStillLoading(lldb: Lldb): Promise<boolean> {
+  const [first] = await lldb.threadIds();
+  const frames = first === undefined ? [] : await lldb.frames(first, LOADER_DEPTH);
+  const outermost = frames.at(-1);
+  if (!outermost || frames.some(({ name }) => IN_LOADER.test(name))) return Boolean(outermost);
+  // On Linux only the loader's own work starts in the loader.
+  const module = await lldb.command(`image list --basename --address ${outermost.pc}`).catch(() => '');
+  return /\bld-[\w-]+\.so/.test(module);
+}
 
 /**
  * Stops once where the loader has done its work and none of the program's own code has run. That is where the

@@ -1,11 +1,14 @@
 import type { Block, RawHolder } from '../../core/evidence';
-import type { Lldb } from '../engine';
+import type { Lldb } from '../lldb';
 
-/** The variables, in every frame of every thread, that point into each block. Nothing where no frame has any variables. */
+/**
+ * The variables, in every frame of every thread, that point into each block. Nothing where no frame has any
+ * variables or LLDB has no Python: the runtime's stack slots are then named from debug information.
+ */
 export async function findLocalHolders(lldb: Lldb, blocks: Block[]): Promise<RawHolder[][] | undefined> {
   if (blocks.length === 0) return undefined;
   const ranges = blocks.map(({ start, size = 1 }) => ({ start, size }));
-  return (await lldb.call<RawHolder[][] | null>('zombie_locals', 'holding', ranges)) ?? undefined;
+  return (await lldb.call<RawHolder[][] | null>('zombie_locals', 'holding', ranges).catch(() => null)) ?? undefined;
 }
 
 /** The runtime can only say which frame's part of a stack has the address, and stale slots have it too. */

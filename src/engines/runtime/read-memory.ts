@@ -1,6 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { hex } from '../../core/finding';
-import type { Lldb } from '../engine';
+import { type Lldb, readBytes } from '../lldb';
 import type { MemoryRange } from './dead-blocks';
 
 type Contents = (Buffer | undefined)[];
@@ -27,9 +26,7 @@ function readDirectly(pid: number | undefined, ranges: MemoryRange[]): Contents 
 
 /** Reads the memory of a stopped process on this machine. A range that cannot be read gives undefined. */
 export async function readMemory(lldb: Lldb, pid: number | undefined, ranges: MemoryRange[]): Promise<Contents> {
-  const direct = readDirectly(pid, ranges);
-  if (direct) return direct;
-  const wanted = ranges.map(({ address, length }) => [hex(address), length]);
-  const found = await lldb.call<(string | null)[]>('zombie_inspect', 'read_memory', wanted);
-  return found.map((digits) => (digits === null ? undefined : Buffer.from(digits, 'hex')));
+  return (
+    readDirectly(pid, ranges) ?? Promise.all(ranges.map(({ address, length }) => readBytes(lldb, address, length)))
+  );
 }

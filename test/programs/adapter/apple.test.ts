@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { INSERTION_ENTITLEMENTS } from '../../../src/symbols/binary/mach-o';
 import { findLldbDap } from '../../../src/host/find-lldb';
 import { readConfiguration } from '../../../src/adapter/launch/configuration';
@@ -12,6 +12,7 @@ import { launchArguments, simulatorArguments } from '../../../src/adapter/launch
 import { startInSimulator } from '../../../src/adapter/launch/simulator';
 import { inspectProgram } from '../../../src/symbols/program';
 import { chooseEngine } from '../../../src/engines/choose';
+import { RuntimeEngine } from '../../../src/engines/runtime/engine';
 import { UserError } from '../../../src/core/errors';
 import { scratch, writeSource } from '../../support/programs';
 
@@ -135,12 +136,14 @@ describe('on macOS', () => {
   test("a bundle's executable is launched, with Mach exceptions left to the runtime", () => {
     const app = bundle('arm64-apple-macos12', 'Contents/MacOS/Viewer', 'Contents/Info.plist');
     const config = readConfiguration('launch', { program: `${app}/`, initCommands: ['mine'], env: { A: 'b' } });
-    expect(launchArguments(config, 'runtime', { DYLD_INSERT_LIBRARIES: '/z.dylib' })).toMatchObject({
+    const runtime = new RuntimeEngine(config, '/z.dylib');
+    onTestFinished(() => runtime.dispose());
+    expect(launchArguments(config, runtime, { DYLD_INSERT_LIBRARIES: '/z.dylib' })).toMatchObject({
       program: join(app, 'Contents/MacOS/Viewer'),
       env: ['A=b', 'DYLD_INSERT_LIBRARIES=/z.dylib'],
       initCommands: [expect.stringContaining('ignored-exceptions EXC_BAD_ACCESS|'), 'mine'],
     });
-    expect(launchArguments(config, 'breakpoints', {}).initCommands).toEqual(['mine']);
+    expect(launchArguments(config, {}, {}).initCommands).toEqual(['mine']);
   });
 
   test('a refusal to debug names the entitlement and System Integrity Protection', () => {
@@ -165,7 +168,7 @@ describe('in a Simulator', () => {
       `simctl|install|iPhone 16|${config.program.bundle.path}|||`,
       'simctl|launch|--wait-for-debugger|--terminate-running-process|iPhone 16|org.example.viewer|a b|/z.dylib|test|',
     ]);
-    const attach = JSON.parse(JSON.stringify(simulatorArguments(config, 'runtime', pid)));
+    const attach = JSON.parse(JSON.stringify(simulatorArguments(config, {}, pid)));
     expect(attach).toMatchObject({ pid: 4242, program: config.program.path });
     expect(Object.keys(attach)).not.toEqual(expect.arrayContaining(['env']));
   });

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readStopText } from '../../../src/adapter/watch/stop-text';
+import { readStopText } from '../../../src/adapter/dap/stop-text';
 
 const linux = { os: 'linux', arch: 'x86_64' } as const;
 const mac = { os: 'macos', arch: 'arm64' } as const;

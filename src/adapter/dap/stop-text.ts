@@ -1,12 +1,8 @@
 // lldb-dap tells of a signal or a Mach exception only in words, which differ by system and by version.
 import { describeException } from '../../core/decode/exceptions';
-import type { Fault } from '../../core/evidence';
 import { hex } from '../../core/finding';
 import type { Platform } from '../../core/platform';
-
-export type StopCause = Pick<Fault, 'signal' | 'exceptionType' | 'address'>;
-
-export const CRASH_SIGNALS = ['SIGSEGV', 'SIGBUS', 'SIGILL', 'SIGFPE', 'SIGABRT', 'SIGTRAP'];
+import type { StopCause } from '../../watch/raw-crash';
 
 function machCause(exceptionType: string, description: string): StopCause | undefined {
   // KERN_INVALID_ADDRESS (1) and a general protection fault become SIGSEGV, and other bad accesses SIGBUS.
