@@ -39,7 +39,9 @@ export function shownStacks(finding: Partial<Finding>): { label: string; stack: 
   return stacks.toSpliced(stacks[0]?.stack === finding.access ? 1 : 0, 0, { label: 'racing', stack: finding.racing });
 }
 
-const whereOf = (frame: Frame): string => (placeOf(frame) ? `${nameOf(frame)} (${placeOf(frame)})` : nameOf(frame));
+/** 'share (library.m:16)' */
+export const whereOf = (frame: Frame): string =>
+  placeOf(frame) ? `${nameOf(frame)} (${placeOf(frame)})` : nameOf(frame);
 
 /** For a place that has room for a few lines of plain text, such as the stop. */
 export function mistakeSentences(finding: Finding): string[] {
@@ -77,4 +79,12 @@ export function diffOf(edit: Edit): DiffLine[] {
   ].map((line) => ({ ...line, text: line.text.replaceAll('\t', '  ').trimEnd() }));
   const indent = lines.reduce((least, { text }) => (text ? Math.min(least, text.search(/\S/)) : least), Infinity);
   return lines.map((line) => ({ ...line, text: line.text.slice(indent) }));
+}
+
+/** The lines of a unified diff, without its hunk headers. An edit in another file than the fix's own is named. */
+export function diffText({ frame, edits = [] }: Fix): string[] {
+  return edits.flatMap((edit, index) => [
+    ...(index > 0 || !isSameLine(edit, frame) ? [`@@ ${placeOf(edit)}`] : []),
+    ...diffOf(edit).map(({ sign, text }) => `${sign} ${text}`),
+  ]);
 }
