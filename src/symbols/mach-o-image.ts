@@ -45,11 +45,13 @@ function readSlice(read: ReadBytes, start: number): ImageContents[] {
   });
   const sectionEnds = sections.map((section) => Number(section.readBigUInt64LE(32) + section.readBigUInt64LE(40)));
   const [table] = ofType(COMMAND.symbols);
+  const text = ofType(COMMAND.segment).find((segment) => stringAt(segment, 8) === '__TEXT');
   const isArm = header.readUInt32LE(4) === CPU_ARM64;
   const image: ImageContents = {
     format: 'mach-o',
     arch: !isArm ? 'x86_64' : header.readUInt8(8) === SUBTYPE_ARM64E ? 'arm64e' : 'arm64',
     buildId: ofType(COMMAND.uuid)[0]?.toString('hex', 8, 24),
+    base: text && Number(text.readBigUInt64LE(24)),
     hasLines: sections.some((section) => stringAt(section, 0) === '__debug_line'),
     // strip leaves one local symbol behind, as its mark.
     hasLocalSymbols: (ofType(COMMAND.dynamicSymbols)[0]?.readUInt32LE(12) ?? 0) > 1,
