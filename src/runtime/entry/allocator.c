@@ -8,6 +8,7 @@
 #include "../traps/pressure.h"
 #include "../traps/quarantine.h"
 #include "bad_free.h"
+#include "system.h"
 
 enum { LARGE_BLOCK_WEIGHT = 32 };
 
@@ -169,6 +170,11 @@ FAST bool starts_live_block(struct slot slot, const void *pointer) {
 
 void deallocate(void *pointer, uintptr_t caller) {
   if (!pointer) return;
+  // Starting the runtime from here would read the environment, whose lock the caller may hold.
+  if (UNLIKELY(!os_may_allocate())) {
+    os_foreign_free(pointer);
+    return;
+  }
   // The block's record is often out of the cache, and arrives while the stack is taken.
   struct slot slot = slot_at((uintptr_t)pointer);
   __builtin_prefetch(slot.block, 1);
