@@ -54,7 +54,16 @@ export interface RawHistory {
 
 /** `address` is where the pointer is stored. */
 export type RawHolder = { address: string } & (
-  | { in: 'block'; block: string; offset: number; size: number; className?: string; ivar?: string; allocated?: Trace }
+  | {
+      in: 'block';
+      block: string;
+      offset: number;
+      size: number;
+      className?: string;
+      swift?: boolean;
+      ivar?: string;
+      allocated?: Trace;
+    }
   | { in: 'global'; module?: number; name?: string }
   /** `sp`, `fp` and `cfa` are the frame's, from which debug information can name the variable. */
   | { in: 'stack'; thread?: number; frame: Location; name?: string; sp?: string; fp?: string; cfa?: string }
@@ -75,8 +84,10 @@ export interface Block {
   /** Where the Objective-C object begins, if the block is or was one. */
   object?: string;
   className?: string;
-  /** It went through -dealloc. */
+  /** It went through -dealloc, or in Swift had its last release. Unowned references keep such a block `live`. */
   deallocated?: boolean;
+  /** It is a native Swift object. */
+  swift?: boolean;
   /** The C++ vtable that its first word pointed into when it was freed, and its mangled type name. */
   vtable?: Location;
   typeName?: string;
@@ -115,14 +126,17 @@ export type Incident = {
   access?: Trace;
   /** The block in question. For a fault: every block that the address or a register leads to, by place or by tag. */
   blocks: Block[];
-} & (
-  | { type: 'message'; address: string; selector: string }
-  | { type: 'fault'; fault: Fault }
-  /** `address` is the first damaged byte. `afterNeighbour`: it is the block's first, and another block ends there. */
-  | { type: 'damage'; address: string; length: number; foundAt: 'eviction' | 'exit'; afterNeighbour?: boolean }
-  /** `address` is what free or realloc was given. `region` is set when that is in no block. */
-  | { type: 'bad-free'; address: string; region?: 'stack' | 'global' | 'heap' }
-);
+} &
+  /** The selector is `swift_retain` or `swift_release` where Swift counted a dead object. */
+  (
+    | { type: 'message'; address: string; selector: string }
+    /** `trap` is the text of a Swift fatal error. Its block is the one that the text names. */
+    | { type: 'fault'; fault: Fault; trap?: string }
+    /** `address` is the first damaged byte. `afterNeighbour`: it is the block's first, and another block ends there. */
+    | { type: 'damage'; address: string; length: number; foundAt: 'eviction' | 'exit'; afterNeighbour?: boolean }
+    /** `address` is what free or realloc was given. `region` is set when that is in no block. */
+    | { type: 'bad-free'; address: string; region?: 'stack' | 'global' | 'heap' }
+  );
 
 /** Why something was not watched. */
 export const LIMITS = [

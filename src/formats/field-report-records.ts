@@ -31,7 +31,7 @@ function recordSchema() {
   const holder = z.discriminatedUnion('in', [
     z.object({
       ...{ in: z.literal('block'), address, block: address, offset: whole, size: whole },
-      ...{ className: text, ivar: text, allocated: trace },
+      ...{ className: text, swift: flag, ivar: text, allocated: trace },
     }),
     z.object({ in: z.literal('global'), address, module: maybe(moduleId) }),
     z.object({
@@ -44,7 +44,7 @@ function recordSchema() {
     ...{ incident: maybe(whole), start: address, size: maybe(whole), state: z.enum(['live', 'freed', 'reusable']) },
     ...{ tag: maybe(whole), guarded: flag, reused: flag, object: maybe(address), className: text, deallocated: flag },
     ...{ vtable: maybe(location), typeName: text, allocated: trace, freed: trace, history: maybe(history) },
-    ...{ holders: maybe(z.array(holder)), holdersIncomplete: flag },
+    ...{ holders: maybe(z.array(holder)), holdersIncomplete: flag, swift: flag },
   });
 
   const fault = z.object({
@@ -57,7 +57,7 @@ function recordSchema() {
   const common = { id: whole, access: trace };
   const incident = z.discriminatedUnion('type', [
     z.object({ ...common, type: z.literal('message'), address, selector: z.string() }),
-    z.object({ ...common, type: z.literal('fault'), fault }),
+    z.object({ ...common, type: z.literal('fault'), fault, trap: text }),
     z.object({
       ...{ ...common, type: z.literal('damage'), address, length: whole },
       ...{ foundAt: z.enum(['eviction', 'exit']), afterNeighbour: flag },

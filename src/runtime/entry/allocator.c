@@ -140,6 +140,7 @@ FAST bool is_worth_holding(struct slot slot) {
     return false;
   }
   if (!slot.block->type) recognise_type(slot);
+  if (types[slot.block->type].is_swift) return types[slot.block->type].watched;
   return is_objc_class(slot.block->type) ? watch_dead_object(slot) : !options.objects_only;
 }
 

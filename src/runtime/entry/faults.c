@@ -1,6 +1,8 @@
 #include "faults.h"
 
 #include "../heap/probe.h"
+#include "../objects/language.h"
+#include "../objects/swift/async_stacks.h"
 #include "../os/machine.h"
 #include "../os/options.h"
 #include "../report/findings.h"
@@ -71,7 +73,10 @@ static void add_candidate(struct incident *incident, struct slot slot) {
 
 // Which register the instruction used is worked out later. Gives whether the fault may be a block's doing.
 static bool gather_candidates(struct incident *incident, const struct fault *fault) {
-  if (!is_memory_fault(fault)) return false;
+  if (!is_memory_fault(fault)) {
+    let_languages_explain(incident);
+    return incident->slot_count > 0;
+  }
   add_candidate(incident, closed_slot_of(fault));
   add_candidate(incident, slot_with_tag(tag_in(fault->address)));
   add_candidate(incident, slot_with_tag(tag_in(fault->target)));
@@ -102,13 +107,16 @@ static struct outcome record_fault(const struct fault *fault, struct fault_memor
   struct incident incident = {.type = INCIDENT_FAULT, .fault = fault->handled ? fault : original_of(fault, memory)};
   incident.address = incident.fault->address;
   if (incident.fault != fault) memory->passed_on.handled = false;
-  if (!gather_candidates(&incident, incident.fault) && fault->handled) return (struct outcome){0};
+  memory->is_plain_crash = !gather_candidates(&incident, incident.fault);
+  if (memory->is_plain_crash && fault->handled) return (struct outcome){0};
   // The stack can overflow inside malloc, with a lock held. What was interrupted will not go on.
   struct thread *thread = enter_runtime();
   if (!thread) thread = own_thread();
   if (!thread) return (struct outcome){0};
   walk_stack(&thread->memos.walk, incident.fault->machine.frame, true, 0);
+  uintptr_t async_context = cut_at_async_frame(&thread->memos.walk);
   incident.access = store_stack(&thread->memos.walk, true);
+  if (async_context) incident.access = add_async_callers(incident.access, async_context);
   struct outcome outcome = record_incident(thread, &incident);
   leave_runtime(thread);
   return outcome;

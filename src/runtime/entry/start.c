@@ -108,6 +108,7 @@ __attribute__((constructor)) static void start_runtime(void) {
   if (thread) leave_runtime(thread);
   set_up_runtime();
   os_on_fork(prepare_fork, continue_after_fork, continue_in_child);
+  if (watching && was_preloaded() && is_language_tool()) watching = false;
   if (watching) begin_watching();
   os_start();
   if (watching) start_languages();

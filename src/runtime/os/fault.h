@@ -19,6 +19,8 @@ struct fault_memory {
   // A finding is ending the program, so a signal that is sent, or raised here again, is not another.
   bool ending;
   uintptr_t ending_at;
+  // The last fault that was recorded led to no block.
+  bool is_plain_crash;
   // The last fault given to the program's handler, and where that handler's stack begins while it runs.
   struct fault passed_on;
   uintptr_t handler_stack;

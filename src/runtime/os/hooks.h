@@ -5,6 +5,7 @@
 
 struct thread;
 struct damage;
+struct stack_walk;
 
 struct hooks {
   // Makes the allocator ready. The first call comes before there is a second thread.
@@ -13,6 +14,9 @@ struct hooks {
   void (*found_damage)(struct thread *, const struct damage *);
   // The system has asked for memory back.
   bool (*memory_is_short)(void);
+  // For callers that are not on the thread's stack: see objects/swift/async_stacks.h.
+  uintptr_t (*cut_at_async_frame)(struct stack_walk *);
+  uint32_t (*add_async_callers)(uint32_t stack, uintptr_t context_place);
 };
 
 extern const struct hooks hooks;

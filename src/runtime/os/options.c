@@ -92,8 +92,8 @@ static bool matches_pattern(const char *pattern, const char *name) {
   return *pattern == '\0' || *pattern == ',';
 }
 
-static bool matches_any(const char *patterns, const char *name) {
-  while (!matches_pattern(patterns, name)) {
+static bool matches_any(const char *patterns, const char *name, const char *other_name) {
+  while (!matches_pattern(patterns, name) && !matches_pattern(patterns, other_name)) {
     patterns = strchr(patterns, ',');
     if (!patterns) return false;
     patterns++;
@@ -102,7 +102,11 @@ static bool matches_any(const char *patterns, const char *name) {
 }
 
 bool is_class_watched(const char *name, bool defined_by_app) {
+  return is_class_watched_by_either_name(name, name, defined_by_app);
+}
+
+bool is_class_watched_by_either_name(const char *name, const char *other_name, bool defined_by_app) {
   if (options.app_classes_only && !defined_by_app) return false;
-  if (options.ignore_classes && matches_any(options.ignore_classes, name)) return false;
-  return !options.classes || matches_any(options.classes, name);
+  if (options.ignore_classes && matches_any(options.ignore_classes, name, other_name)) return false;
+  return !options.classes || matches_any(options.classes, name, other_name);
 }

@@ -18,3 +18,4 @@ extern bool watching;
 const char *apply_options(const char *text);
 
 bool is_class_watched(const char *name, bool defined_by_app);
+bool is_class_watched_by_either_name(const char *name, const char *other_name, bool defined_by_app);

@@ -132,6 +132,7 @@ void write_incident(struct evidence *evidence, const struct incident *incident, 
   else
     text_format(text, "\"address\":%a,", incident->address);
   if (incident->selector) text_format(text, "\"selector\":%q,", incident->selector);
+  if (incident->message) text_format(text, "\"trap\":%q,", incident->message);
   if (incident->region) text_format(text, "\"region\":%q,", incident->region);
   if (incident->type == INCIDENT_DAMAGE)
     text_format(text, "\"length\":%u,\"foundAt\":%q,%s", (uint64_t)incident->damage.length,

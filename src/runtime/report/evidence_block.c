@@ -1,9 +1,9 @@
 // The line of a field report that tells of one block: its stacks, its history and its holders.
-#include "evidence.h"
-#include "../traps/guard.h"
 #include "../records/history.h"
 #include "../records/types.h"
 #include "../stacks/unloaded_modules.h"
+#include "../traps/guard.h"
+#include "evidence.h"
 
 static void write_event(struct evidence *evidence, const char *name, int count, uint32_t stack, uint16_t thread) {
   text_format(&evidence->lines, "{\"event\":%q,\"retainCount\":%i,", name, count);
@@ -61,6 +61,7 @@ static void write_holding_block(struct evidence *evidence, struct slot slot, uin
   if (block->flags & IS_OBJECT) {
     const char *ivar = ivar_name(block->type, address - object_in(slot));
     text_format(text, "\"className\":%q,", types[block->type].name);
+    if (types[block->type].is_swift) text_format(text, "\"swift\":true,");
     if (ivar) text_format(text, "\"ivar\":%q,", ivar);
   }
   write_named_trace(evidence, "allocated", block->alloc_stack, block->alloc_thread);
@@ -102,6 +103,7 @@ static void write_type(struct evidence *evidence, struct slot slot, bool was_mes
   } else if (slot.block->type && (was_messaged || (slot.block->flags & IS_OBJECT))) {
     text_format(text, "\"object\":%a,\"className\":%q,", object_in(slot), type->name);
     if (slot.block->flags & DEALLOCATED) text_format(text, "\"deallocated\":true,");
+    if (type->is_swift) text_format(text, "\"swift\":true,");
   }
 }
 

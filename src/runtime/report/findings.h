@@ -17,6 +17,7 @@ struct incident {
   const char *selector;
   uint16_t class_type;
   const struct fault *fault;
+  const char *message;  // what a language's own trap said
   const char *region;
   struct damage damage;
 };

@@ -21,7 +21,8 @@ void set_finding_callback(lldb_zombie_callback callback, void *context) {
 static const char *summarize_fault(const struct incident *incident, struct text *summary) {
   const struct fault *fault = incident->fault;
   struct slot slot = incident->slots[0];
-  if (slot.block && (slot.block->flags & PAGES_CLOSED) && fault->address - slot.start < block_size(slot)) {
+  bool is_closed = slot.block && (slot.block->flags & PAGES_CLOSED) && fault->address - slot.start < block_size(slot);
+  if (is_closed || (slot.block && incident->message)) {
     bool write = fault->machine.access == ACCESS_WRITE;
     text_format(summary, write ? NOTICE_WRITTEN : NOTICE_USED);
     return write ? "write-after-free" : "use-after-free";
@@ -53,6 +54,10 @@ static const char *summarize_bad_free(const struct incident *incident, const cha
 static const char *summarize(const struct incident *incident, const char *class_name, struct text *summary) {
   switch (incident->type) {
     case INCIDENT_MESSAGE:
+      if (starts_with(incident->selector, "swift_re") && !is_objc_class(incident->class_type)) {
+        text_format(summary, NOTICE_USED);
+        return "use-after-free";
+      }
       text_format(summary, NOTICE_MESSAGE, class_name ? class_name : "?", incident->selector,
                   class_name ? class_name : "object");
       return "zombie-message";

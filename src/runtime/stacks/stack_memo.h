@@ -16,6 +16,7 @@ struct memo {
   uintptr_t sp;
   uint32_t stack;
   uint16_t check_count;
+  uint16_t async_context_at;  // in words above `sp`, or 0
 };
 
 struct stack_memos {

@@ -42,8 +42,10 @@ static struct segments segments_of(const struct link_map *map, uintptr_t known_s
 static bool is_system_library(const char *path) {
   static const char *const folders[] = {"/lib",        "/usr/lib",      "/usr/GNUstep/",
                                         "/nix/store/", "/usr/aarch64-", "/usr/x86_64-"};
-  static const char *const names[] = {"linux-vdso", "ld-linux",  "libc.so",  "libstdc++.",
-                                      "libc++",     "libgcc_s.", "libobjc.", "libgnustep-"};
+  static const char *const names[] = {
+      "linux-vdso",     "ld-linux",     "libc.so",           "libstdc++.", "libc++",
+      "libgcc_s.",      "libobjc.",     "libgnustep-",       "libswift",   "libFoundation",
+      "lib_Foundation", "libdispatch.", "libBlocksRuntime.", "libXCTest.", "libTesting."};
   for (size_t index = 0; index < COUNT_OF(folders); index++)
     if (starts_with(path, folders[index])) return true;
   for (size_t index = 0; index < COUNT_OF(names); index++)
