@@ -1,7 +1,7 @@
 // What every view leads with: the mistake in a sentence, the lines to edit, and the edits as a diff.
 import { labelledStacks, suspectsOf } from './analysis/wording';
 import type { Cause, Edit, Finding, Fix, Frame, Stack, Suspect } from './finding';
-import { nameOf, placeOf } from './frames';
+import { nameOf, placeOf, userFrame } from './frames';
 
 const CAUSE_SENTENCES: Record<Cause, string> = {
   'extra-release': 'It was released by code that did not own it',
@@ -32,11 +32,13 @@ export function otherSuspects(finding: Partial<Finding>): Suspect[] {
   return suspectsOf(finding).filter(({ frame }) => !fixesOf(finding).some((fix) => isSameLine(fix.frame, frame)));
 }
 
-/** The finding's own stacks, with the other thread's after the use. */
+/** The finding's own stacks, with the other thread's after the use, unless that is the one that freed it. */
 export function shownStacks(finding: Partial<Finding>): { label: string; stack: Stack }[] {
   const stacks = labelledStacks(finding);
-  if (!finding.racing?.frames.length) return stacks;
-  return stacks.toSpliced(stacks[0]?.stack === finding.access ? 1 : 0, 0, { label: 'racing', stack: finding.racing });
+  const { racing, freed } = finding;
+  const isFreeing = racing?.thread === freed?.thread && isSameLine(userFrame(racing) ?? {}, userFrame(freed) ?? {});
+  if (!racing?.frames.length || isFreeing) return stacks;
+  return stacks.toSpliced(stacks[0]?.stack === finding.access ? 1 : 0, 0, { label: 'racing', stack: racing });
 }
 
 /** 'share (library.m:16)' */

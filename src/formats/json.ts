@@ -2,12 +2,17 @@ import { array, boolean, enum as oneOf, gte, int, literal, looseObject as object
 import { record, string } from 'zod/mini';
 import { toDotPath } from 'zod/v4/core';
 import { messageOf, UserError } from '../core/errors';
-import { CAUSES, FINDING_KINDS, type Report } from '../core/finding';
+import { CAUSES, type Finding, FINDING_KINDS, type Report } from '../core/finding';
+
+function withMistakeFirst({ kind, certainty, message, cause, verdict, fix, ...rest }: Finding): Finding {
+  return { kind, certainty, message, cause, verdict, fix, possibleFixes: rest.possibleFixes, ...rest };
+}
 
 export function formatReportJson(report: Report): string {
+  const text = JSON.stringify({ ...report, findings: report.findings.map(withMistakeFirst) }, undefined, 2);
   // JSON may hold these characters as they are, but a terminal would act on them.
   const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return `${JSON.stringify(report, undefined, 2).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escape)}\n`;
+  return `${text.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escape)}\n`;
 }
 
 function reportSchema() {
@@ -50,10 +55,13 @@ function reportSchema() {
     process: optional(object({ name: string(), pid: number })),
     origin: optional(object({ file: text, line: natural })),
     files: optional(array(string())),
+    moreFiles: number,
   });
   const engine = optional(oneOf(['runtime', 'breakpoints']));
   const coverage = optional(object({ freed: natural, guarded: natural }));
-  const unread = optional(array(object({ file: text, line: number, problem: string() })));
+  const unread = optional(
+    array(object({ file: text, why: oneOf(['unreadable', 'not-understood']), message: string() })),
+  );
   return object({
     schemaVersion: literal(1),
     findings: array(finding),
@@ -61,6 +69,7 @@ function reportSchema() {
     notes,
     suppressed: number,
     coverage,
+    fileCount: number,
     unread,
   });
 }

@@ -3,10 +3,14 @@ import { isAbsolute, join, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type * as Sarif from 'sarif';
 import { version } from '../../package.json';
+import { coverageNote } from '../core/coverage';
 import { labelledStacks, suspectsOf } from '../core/analysis/wording';
-import { type Finding, FINDING_KINDS, type FindingKind, type Frame, type Report } from '../core/finding';
-import { baseName, nameOf, placeOf, userFrame } from '../core/frames';
+import type { Edit, Finding, FindingKind, Fix, Frame, Report } from '../core/finding';
+import { FINDING_KINDS } from '../core/finding';
+import { baseName, nameOf, userFrame } from '../core/frames';
+import { fixesOf, fixLabel, linesAfter, mistakeSentences, shownStacks } from '../core/mistake';
 import { printable } from '../core/safe-text';
+import { howOften, unreadSentence } from '../core/summary';
 
 const RULES: Record<FindingKind, { description: string; cwe?: number }> = {
   'zombie-message': { description: 'A message was sent to a deallocated object.', cwe: 416 },
@@ -32,13 +36,52 @@ function artifact(file: string, root: string): Sarif.ArtifactLocation {
   return { uri: wellFormed.split(sep).map(encodeURIComponent).join('/'), uriBaseId: ROOT_ID };
 }
 
+function physicalLocation(file: string, line: number | undefined, root: string): Sarif.PhysicalLocation {
+  return { artifactLocation: artifact(file, root), region: { startLine: line || 1 } };
+}
+
 function location(frame: Frame, root: string, text?: string): Sarif.Location {
-  const region = frame.line ? { startLine: frame.line } : undefined;
   return {
-    physicalLocation: frame.file ? { artifactLocation: artifact(frame.file, root), region } : undefined,
+    physicalLocation: frame.file ? physicalLocation(frame.file, frame.line, root) : undefined,
     logicalLocations: [{ name: nameOf(frame), kind: 'function' }],
     message: text ? message(text) : undefined,
   };
+}
+
+/** Code scanning refuses a result with no file. With no source, that is the decoded report, or else the program. */
+function mainPlace({ origin, process }: Finding, frames: Frame[]): Frame {
+  const inSource = frames.find((frame) => frame.file && !frame.library);
+  if (inSource) return inSource;
+  const [frame = {}] = frames;
+  if (origin) return { ...frame, file: origin.file ?? 'stdin', line: origin.line };
+  return { ...frame, file: (frame.library ? undefined : frame.module) || process?.name || 'stdin', line: 1 };
+}
+
+function replacement(edit: Edit): Sarif.Replacement {
+  const { line, before } = edit;
+  const after = linesAfter(edit);
+  const start = { startLine: line, startColumn: 1 };
+  if (after.length === 0) return { deletedRegion: { ...start, endLine: line + 1, endColumn: 1 } };
+  const deletedRegion = { ...start, endLine: line, endColumn: before.length + 1, snippet: { text: before } };
+  return { deletedRegion, insertedContent: { text: after.join('\n') } };
+}
+
+/** Replacements are made in turn, so a file's last comes first. */
+function sarifFix({ advice, edits = [] }: Fix, root: string): Sarif.Fix {
+  const lastFirst = edits.toSorted((a, b) => b.line - a.line);
+  return {
+    description: message(advice),
+    artifactChanges: [...new Set(edits.map(({ file }) => file))].map((file) => ({
+      artifactLocation: artifact(file, root),
+      replacements: lastFirst.filter((edit) => edit.file === file).map(replacement),
+    })),
+  };
+}
+
+function resultText(finding: Finding): string {
+  const seen = finding.files && howOften(finding);
+  const sentences = [finding.message, ...mistakeSentences(finding), ...(seen ? [`Seen ${seen}`] : [])];
+  return sentences.length > 1 ? sentences.map((text) => text.replace(/\.?$/, '.')).join(' ') : finding.message;
 }
 
 /** It holds no address, line or folder, so it lasts across runs, machines and edits. */
@@ -52,31 +95,43 @@ function fingerprint(finding: Finding): string {
 }
 
 function result(finding: Finding, identity: string, root: string): Sarif.Result {
-  const stacks = labelledStacks(finding);
-  const places = [
-    ...stacks.map(({ label, stack }) => ({ frame: userFrame(stack) ?? {}, text: `${label} here` })),
-    ...suspectsOf(finding).map(({ frame, reason }) => ({ frame, text: `suspect: ${reason}` })),
-  ];
-  const logged = finding.origin?.file ? finding.origin : undefined;
-  const primary = places.find(({ frame }) => frame.file && !frame.library)?.frame ?? logged ?? places[0]?.frame;
-  const { suspect } = finding;
-  const blame = suspect ? `${nameOf(suspect.frame)} (${placeOf(suspect.frame)}) ${suspect.reason}.` : finding.verdict;
-  const { certainty, className, selector, size, process, notes } = finding;
+  const stacks = shownStacks(finding);
+  const story = stacks.map(({ label, stack }) => ({ frame: userFrame(stack) ?? {}, text: `${label} here` }));
+  const fixes = fixesOf(finding).map(({ frame, advice }) => ({ frame, text: `${fixLabel(finding)}: ${advice}` }));
+  const suspects = suspectsOf(finding).map(({ frame, reason }) => ({ frame, text: `suspect: ${reason}` }));
+  const frames = [...story, ...fixes, ...suspects].map(({ frame }) => frame);
+  const edited = fixesOf(finding).filter(({ edits }) => edits?.length);
+  const { certainty, cause, className, selector, size, process, notes, files, moreFiles } = finding;
+  const holders = finding.holders?.map(({ name }) => name);
   return {
     ruleId: finding.kind,
     ruleIndex: FINDING_KINDS.indexOf(finding.kind),
     level: certainty === 'certain' ? 'error' : 'warning',
-    message: message(blame ? `${finding.message.replace(/\.$/, '')}. ${blame}` : finding.message),
+    message: message(resultText(finding)),
     occurrenceCount: Math.max(1, finding.count),
-    locations: primary ? [location(primary, root)] : [],
-    relatedLocations: places.map(({ frame, text }, id) => ({ id, ...location(frame, root, text) })),
+    locations: [location(mainPlace(finding, frames), root)],
+    fixes: edited.length > 0 ? edited.map((fix) => sarifFix(fix, root)) : undefined,
+    // These too must each have a file.
+    relatedLocations: [...fixes, ...story, ...suspects]
+      .filter(({ frame }) => frame.file)
+      .map(({ frame, text }, id) => ({ id, ...location(frame, root, text) })),
     stacks: stacks.map(({ label, stack }) => ({
       message: message(label),
       frames: stack.frames.map((frame) => ({ location: location(frame, root), module: frame.module })),
     })),
     partialFingerprints: { 'lldbZombie/v1': identity },
-    properties: { certainty, className, selector, size, process, notes, holders: finding.holders?.map((h) => h.name) },
+    properties: { certainty, cause, className, selector, size, process, notes, holders, files, moreFiles },
   };
+}
+
+function notifications(report: Report): Sarif.Notification[] | undefined {
+  const gap = coverageNote(report);
+  const notes = [...(report.notes ?? []), ...(gap ? [gap] : [])];
+  const all = [
+    ...(report.unread ?? []).map((input) => ({ level: 'warning' as const, message: message(unreadSentence(input)) })),
+    ...notes.map((note) => ({ level: 'note' as const, message: message(note) })),
+  ];
+  return all.length > 0 ? all : undefined;
 }
 
 /** Paths under `root`, the top of the repository, are written relative to it. */
@@ -92,7 +147,7 @@ export function formatReportSarif(report: Report, { root }: { root: string }): s
     const tags = cwe ? ['memory', `external/cwe/cwe-${cwe}`] : [];
     return { id, shortDescription: { text }, fullDescription: { text }, help: { text }, properties: { tags } };
   });
-  const notifications = report.notes?.map((note): Sarif.Notification => ({ level: 'note', message: message(note) }));
+  const { engine, suppressed, coverage, fileCount } = report;
   const log: Sarif.Log = {
     $schema: 'https://json.schemastore.org/sarif-2.1.0.json',
     version: '2.1.0',
@@ -100,9 +155,10 @@ export function formatReportSarif(report: Report, { root }: { root: string }): s
       {
         tool: { driver: { name: 'LLDB Zombie', semanticVersion: version, rules } },
         originalUriBaseIds: { [ROOT_ID]: { uri: pathToFileURL(join(root, sep)).href } },
-        invocations: [{ executionSuccessful: true, toolExecutionNotifications: notifications }],
+        invocations: [{ executionSuccessful: true, toolExecutionNotifications: notifications(report) }],
+        columnKind: 'utf16CodeUnits',
         results,
-        properties: { engine: report.engine, suppressed: report.suppressed },
+        properties: { engine, suppressed, coverage, fileCount },
       },
     ],
   };

@@ -1,9 +1,11 @@
 import { plural } from '../core/analysis/wording';
 import type { Frame, Stack } from '../core/finding';
 import { nameOf, placeOf, userFrame } from '../core/frames';
+import { tellingFrames } from '../core/telling-frames';
 import type { Row, TextOptions } from './text-table';
 
 const MOST_FRAMES = 6;
+const MOST_LIBRARY_FRAMES = 5;
 const LONGEST_NAME = 72;
 const LONGEST_SOURCE_LINE = 110;
 
@@ -59,25 +61,51 @@ export function libraryCall(stack: Stack): string | undefined {
   return name && !PLAIN_CALL.test(name) ? `in ${name}` : undefined;
 }
 
+const moreFrames = (count: number): Row => ({ text: `… ${plural(count, 'more frame')}`, style: 'faint' });
+
+/** The innermost frames, and the call that the user's frame made. Frames with no name are one row for each module. */
+function libraryRows(inner: Frame[], options: TextOptions): Row[] {
+  const isRepeat = (frame: Frame, before?: Frame) =>
+    frame.function === before?.function && frame.module === before?.module;
+  const distinct = inner.filter((frame, index) => index === 0 || !isRepeat(frame, inner[index - 1]));
+  const rowsOf = (frames: Frame[]) => frames.map((frame) => frameRow(frame, options));
+  if (distinct.length <= MOST_LIBRARY_FRAMES + 2) return rowsOf(distinct);
+  const hidden = inner.length - MOST_LIBRARY_FRAMES - 1;
+  return [...rowsOf(distinct.slice(0, MOST_LIBRARY_FRAMES)), moreFrames(hidden), ...rowsOf(distinct.slice(-1))];
+}
+
+export interface StackDetail {
+  showThread: boolean;
+  /** The library frames inside the user's are listed, not only named by the call that the user made. */
+  showLibrary: boolean;
+}
+
 /** The user's innermost frame with its source line, then the user's frames that led there. */
-export function stackRows(label: string, stack: Stack, showThread: boolean, options: TextOptions): Row[] {
+export function stackRows(label: string, whole: Stack, detail: StackDetail, options: TextOptions): Row[] {
+  const stack = detail.showLibrary ? { ...whole, frames: tellingFrames(whole) } : whole;
   const first = userFrame(stack);
   if (!first) return [];
-  const outer = stack.frames.slice(stack.frames.indexOf(first) + 1);
+  const inner = stack.frames.slice(0, stack.frames.indexOf(first));
+  const outer = stack.frames.slice(inner.length + 1);
   const all = first.library ? outer : outer.filter((frame) => !frame.library);
   // A function that calls itself is shown once.
   const isRepeat = (frame: Frame, before = first) => nameOf(frame) === nameOf(before) && frame.line === before.line;
   const callers = all.filter((frame, index) => !isRepeat(frame, all[index - 1]));
-  const remarks = [libraryCall(stack), showThread && stack.thread && `on ${threadName(stack.thread)}`];
+  const called = libraryCall(whole);
+  const library = detail.showLibrary && inner.length > (called ? 1 : 0) ? libraryRows(inner, options) : [];
+  const remarks = [
+    library.length === 0 && called,
+    detail.showThread && stack.thread && `on ${threadName(stack.thread)}`,
+  ];
   const rows: Row[] = [
-    { ...frameRow(first, options), label, remark: remarks.filter(Boolean).join(', ') },
+    ...library,
+    frameRow(first, options),
     ...sourceRows(first, options),
     ...callers.slice(0, MOST_FRAMES - 1).map((frame): Row => ({ ...frameRow(frame, options), style: 'faint' })),
   ];
   const hidden = all.length - Math.min(callers.length, MOST_FRAMES - 1);
-  if (hidden > 1 || callers.length >= MOST_FRAMES)
-    rows.push({ text: `… ${plural(hidden, 'more frame')}`, style: 'faint' });
-  return rows;
+  if (hidden > 1 || callers.length >= MOST_FRAMES) rows.push(moreFrames(hidden));
+  return rows.map((row, index) => (index === 0 ? { ...row, label, remark: remarks.filter(Boolean).join(', ') } : row));
 }
 
 export function threadName(thread: string): string {

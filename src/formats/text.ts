@@ -2,6 +2,7 @@ import { plural } from '../core/analysis/wording';
 import { coverageNote } from '../core/coverage';
 import type { AddressInfo, BlockFacts, Finding, Report } from '../core/finding';
 import { shownStacks } from '../core/mistake';
+import { firstFiles, howOften, summaryOf, unreadSentence } from '../core/summary';
 import { mistakeRows } from './text-fix';
 import { historyRows } from './text-history';
 import { stackRows } from './text-stack';
@@ -10,6 +11,7 @@ import { layOut, paint, type Row, type TextOptions } from './text-table';
 export type { TextOptions };
 
 const MOST_HOLDERS = 4;
+const MOST_FILES = 5;
 
 function labelled(label: string, texts: string[]): Row[] {
   return texts.map((text, index) => ({ label: index === 0 ? label : '', text }));
@@ -18,7 +20,9 @@ function labelled(label: string, texts: string[]): Row[] {
 function allStackRows(facts: Partial<Finding>, options: TextOptions): Row[] {
   const stacks = shownStacks(facts);
   const showThread = new Set(stacks.map(({ stack }) => stack.thread).filter(Boolean)).size > 1;
-  return stacks.flatMap(({ label, stack }) => stackRows(label, stack, showThread, options));
+  // With no word of the block's death, the library's frames are the only evidence.
+  const showLibrary = !facts.freed && !facts.allocated;
+  return stacks.flatMap(({ label, stack }) => stackRows(label, stack, { showThread, showLibrary }, options));
 }
 
 function holderRows({ holders = [] }: BlockFacts): Row[] {
@@ -27,8 +31,15 @@ function holderRows({ holders = [] }: BlockFacts): Row[] {
   return labelled('held by', [...names.slice(0, MOST_HOLDERS), ...more]);
 }
 
+function originRows(finding: Finding): Row[] {
+  const { origin } = finding;
+  const first = origin && (origin.file ? `${origin.file}:${origin.line}` : `line ${origin.line}`);
+  const others = firstFiles(finding, MOST_FILES).filter((file) => file !== origin?.file);
+  return labelled('found at', first ? [first, ...others] : others);
+}
+
 function contextRows(finding: Finding): Row[] {
-  const { address, registers = {}, process, origin } = finding;
+  const { address, registers = {}, process } = finding;
   // Where the block is known, the fault was only the means of catching the use.
   const isTraced = finding.allocated !== undefined || finding.freed !== undefined;
   const exception = isTraced ? undefined : finding.exception;
@@ -39,7 +50,7 @@ function contextRows(finding: Finding): Row[] {
     ...labelled('exception', raised ? [raised] : []),
     ...labelled('registers', values.length > 0 && !isTraced ? [values.join(', ')] : []),
     ...labelled('process', process ? [process.pid ? `${process.name} (${process.pid})` : process.name] : []),
-    ...labelled('found at', origin ? [origin.file ? `${origin.file}:${origin.line}` : `line ${origin.line}`] : []),
+    ...originRows(finding),
   ];
 }
 
@@ -50,7 +61,7 @@ function saysMoreThanTheStacks({ history = [] }: Finding): boolean {
 
 /** Like the other writers here, it ends with a line break. */
 export function formatFindingText(finding: Finding, options: TextOptions = {}): string {
-  const qualifiers = [finding.certainty === 'likely' && 'likely', finding.count > 1 && plural(finding.count, 'time')];
+  const qualifiers = [finding.certainty === 'likely' && 'likely', howOften(finding)];
   const suffix = qualifiers.filter(Boolean).join(', ');
   const heading = paint(finding.message, 'heading', options) + (suffix && `  [${suffix}]`);
   const story = [...mistakeRows(finding, options), ...allStackRows(finding, options), ...holderRows(finding)];
@@ -72,14 +83,10 @@ export function formatAddressInfoText(info: AddressInfo, options: TextOptions = 
 }
 
 export function formatReportText(report: Report, options: TextOptions = {}): string {
-  const { findings, notes = [], suppressed, engine } = report;
-  const summary = [
-    findings.length === 0 ? 'no findings' : plural(findings.length, 'finding'),
-    suppressed && `${suppressed} suppressed`,
-    engine === 'breakpoints' && 'with the breakpoint engine',
-  ];
+  const { findings, notes = [], unread = [], engine } = report;
+  const summary = `${summaryOf(report)}${engine === 'breakpoints' ? ', with the breakpoint engine' : ''}`;
   const gap = coverageNote(report);
-  const ending = [summary.filter(Boolean).join(', '), ...notes, ...(gap ? [gap] : [])].map(
+  const ending = [summary, ...unread.map(unreadSentence), ...notes, ...(gap ? [gap] : [])].map(
     (line) => `${paint('lldb-zombie:', 'strong', options)} ${paint(line, 'plain', options)}\n`,
   );
   return [...findings.map((finding) => formatFindingText(finding, options)), ending.join('')].join('\n');
