@@ -10,6 +10,7 @@ import {
 } from '../../src/editor/names';
 import {
   CRASH_REPORT_LANGUAGE,
+  FIX_SCHEME,
   HAS_LIFETIME,
   HAS_QUARANTINE,
   HAS_REPORTS,
@@ -22,6 +23,7 @@ const link = (text: string, name: CommandName): string => `[${text}](command:${c
 
 const IN_FINDINGS = `view == ${VIEWS.findings}`;
 const ON_FINDING = `${IN_FINDINGS} && viewItem == finding`;
+const IN_PREVIEW = `resourceScheme == ${FIX_SCHEME}`;
 const STOPPED = `debugType == '${DEBUG_TYPE}' && debugState == 'stopped'`;
 const ICON = 'media/zombies.svg';
 
@@ -58,7 +60,8 @@ export const WORKBENCH = {
       item('showHistory', STOPPED),
       item('openLifetime', HAS_LIFETIME),
       item('decodeSelection', 'editorIsOpen'),
-      ...(['copyFinding', 'suppressFinding', 'exportFindings', 'clearFindings'] as const).map((name) =>
+      item('applyFix', IN_PREVIEW),
+      ...(['previewFix', 'copyFinding', 'suppressFinding', 'exportFindings', 'clearFindings'] as const).map((name) =>
         item(name, HAS_REPORTS),
       ),
     ],
@@ -71,7 +74,9 @@ export const WORKBENCH = {
       item('decodeClipboard', IN_FINDINGS, 'files@3'),
       item('openLifetime', `view == ${VIEWS.lifetime}`, 'navigation'),
     ],
+    'editor/title': [item('applyFix', IN_PREVIEW, 'navigation@-1')],
     'view/item/context': [
+      item('previewFix', `${IN_FINDINGS} && viewItem == fix`, 'inline'),
       item('copyFinding', ON_FINDING, 'inline'),
       item('copyFinding', ON_FINDING, 'finding@1'),
       item('suppressFinding', ON_FINDING, 'finding@2'),

@@ -9,9 +9,11 @@ import { registerDecodeCommands } from './decode/commands';
 import { registerFieldReportEditor } from './decode/field-report-editor';
 import { registerLanguageServer } from './decode/language-server';
 import { registerExample } from './example';
+import { registerFixPreview } from './findings/fix-preview';
 import { registerMarks } from './findings/marks';
 import { registerPlaces } from './findings/places';
 import { registerProblems } from './findings/problems';
+import { registerQuickFix } from './findings/quick-fix';
 import { registerSharing } from './findings/sharing';
 import { FindingStore } from './findings/store';
 import { registerSuppress } from './findings/suppress';
@@ -32,6 +34,8 @@ export function activate(context: vscode.ExtensionContext): void {
     ...registerPlaces(store),
     ...registerProblems(store),
     ...registerMarks(store),
+    ...registerQuickFix(store),
+    ...registerFixPreview(store),
     ...registerSharing(store),
     ...registerSuppress(store),
     ...registerLifetimeView(store),

@@ -4,6 +4,7 @@ import type { OptionName, ToggleName } from '../core/options';
 export const DEBUG_TYPE = 'lldb-zombie';
 export const SECTION = 'lldbZombie';
 export const FIELD_REPORT_EDITOR = 'lldbZombie.fieldReport';
+export const FIX_SCHEME = 'lldb-zombie-fix';
 export const CRASH_REPORT_LANGUAGE = 'apple-crash-report';
 export const SOURCE_LANGUAGES = ['objective-c', 'objective-cpp', 'swift', 'c', 'cpp'];
 
@@ -33,6 +34,8 @@ export const COMMANDS = {
   chooseTechniques: { title: 'Choose Techniques…', icon: '$(settings)' },
   showHistory: { title: 'Show Allocation History' },
   openLifetime: { title: 'Open Lifetime in the Editor', icon: '$(link-external)' },
+  previewFix: { title: 'Preview Fix', icon: '$(diff)' },
+  applyFix: { title: 'Apply Fix' },
   copyFinding: { title: 'Copy Finding as Markdown', icon: '$(copy)' },
   suppressFinding: { title: 'Suppress Finding' },
   exportFindings: { title: 'Export Findings…' },

@@ -16,7 +16,7 @@ function marksIn(document: vscode.TextDocument, selection: Selection): vscode.De
     if (line < document.lineCount) byLine.set(line, [...(byLine.get(line) ?? []), step]);
   }
   return [...byLine].map(([line, steps]) => {
-    const blamed = steps.some(({ role }) => role === 'suspect');
+    const blamed = steps.some(({ role }) => role === 'fix' || role === 'suspect');
     const color = new vscode.ThemeColor(blamed ? 'editorWarning.foreground' : 'editorCodeLens.foreground');
     const contentText = `← ${printable(steps.map(({ text }) => text).join(', '))}`;
     const { end } = document.lineAt(line).range;

@@ -32,6 +32,10 @@ export function locate(frame: Frame | undefined, entry: Entry | undefined): vsco
   return line === undefined ? undefined : new vscode.Location(vscode.Uri.file(path), new vscode.Position(line, 0));
 }
 
+export function isSamePlace(a: vscode.Location | undefined, b: vscode.Location): boolean {
+  return a?.uri.toString() === b.uri.toString() && a.range.start.line === b.range.start.line;
+}
+
 /** A crash report names a file without its folder. */
 async function searchFor({ file = '', line = 1 }: Frame): Promise<vscode.Location> {
   const name = baseName(file);

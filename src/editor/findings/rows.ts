@@ -1,7 +1,9 @@
 // The rows of the Findings view, as plain data.
-import { labelledStacks, plural, suspectsOf } from '../../core/analysis/wording';
-import type { Finding, Frame, Stack } from '../../core/finding';
+import { plural } from '../../core/analysis/wording';
+import type { Finding, Fix, Frame, Stack } from '../../core/finding';
 import { nameOf, placeOf, userFrame } from '../../core/frames';
+import { causeOf, diffText, fixesOf, fixLabel, mistakeSentences, otherSuspects, shownStacks } from '../../core/mistake';
+import { fileCountOf, firstFiles, howOften } from '../../core/summary';
 import { threadName } from '../../formats/text-stack';
 import { suspectLabel, titleOf } from './story';
 
@@ -15,8 +17,13 @@ export interface Row {
   /** What a click opens: a frame, or a line of the decoded text. */
   frame?: Frame;
   originLine?: number;
+  /** A fix with edits, which the row offers to preview. */
+  fix?: Fix;
   children?: Row[];
 }
+
+const MOST_FILES = 100;
+const WARNING = 'problemsWarningIcon.foreground';
 
 const joined = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' · ');
 const fullPlace = (frame: Frame): string => (frame.file ? `${frame.file}:${frame.line ?? 1}` : placeOf(frame));
@@ -41,45 +48,69 @@ function frameRows({ frames, truncated }: Stack): Row[] {
   return truncated ? [...rows, { label: '…', description: 'the rest was not recorded' }] : rows;
 }
 
-function stackRow(label: string, stack: Stack): Row {
+function stackRow(label: string, stack: Stack, showThread: boolean): Row {
   const frame = userFrame(stack) ?? {};
-  const icon = { allocated: 'add', freed: 'trash' }[label] ?? 'zap';
+  const icon = { allocated: 'add', freed: 'trash', racing: 'arrow-swap' }[label] ?? 'zap';
   const tooltip = [
     `${label} in ${nameOf(frame)}`,
     fullPlace(frame),
     stack.thread ? `on ${threadName(stack.thread)}` : '',
   ];
-  return { label, description: brief(frame), tooltip, icon: [icon], frame, children: frameRows(stack) };
+  const description = joined(brief(frame), showThread && stack.thread && threadName(stack.thread));
+  return { label, description, tooltip, icon: [icon], frame, children: frameRows(stack) };
 }
 
 function fact(label: string, icon: string, description: string | undefined, more: Partial<Row> = {}): Row[] {
   return description ? [{ label, description, tooltip: [description], icon: [icon], ...more }] : [];
 }
 
-/** The process is only named where it is not the debugged `program`. */
-export function findingRow(finding: Finding, program?: string): Row {
-  const { message, certainty, count, process, origin, holders = [], registers = {} } = finding;
-  const stacks = labelledStacks(finding);
-  const suspects = suspectsOf(finding).map(({ frame, reason }): Row => ({
+function mistakeRows(finding: Finding): Row[] {
+  const fixes = fixesOf(finding).map((fix): Row => ({
+    label: fixLabel(finding),
+    description: brief(fix.frame),
+    tooltip: [fix.advice, ...diffText(fix), fullPlace(fix.frame)],
+    icon: ['lightbulb', WARNING],
+    frame: fix.frame,
+    fix: fix.edits?.length ? fix : undefined,
+  }));
+  const suspects = otherSuspects(finding).map(({ frame, reason }): Row => ({
     label: suspectLabel(finding),
     description: brief(frame),
     tooltip: [`${nameOf(frame)} ${reason}`, fullPlace(frame)],
-    icon: ['warning', 'problemsWarningIcon.foreground'],
+    icon: ['warning', WARNING],
     frame,
   }));
+  const cause = finding.cause && causeOf(finding)?.text;
+  return [
+    ...fact('cause', 'warning', cause, { icon: ['warning', WARNING], frame: finding.fix?.frame }),
+    ...fixes,
+    ...suspects,
+  ];
+}
+
+function fileRows(finding: Finding): Row[] {
+  const count = fileCountOf(finding);
+  const children = firstFiles(finding, MOST_FILES).map((label) => ({ label }));
+  return fact('seen in', 'files', count > 0 ? plural(count, 'file') : undefined, { children });
+}
+
+/** The process is only named where it is not the debugged `program`. */
+export function findingRow(finding: Finding, program?: string): Row {
+  const { message, certainty, process, origin, holders = [], registers = {} } = finding;
+  const stacks = shownStacks(finding);
   const plainly = titleOf(finding).startsWith('-[') ? 'sent to a zombie' : '';
   const named = new Map(holders.map((holder) => [holder.name, holder]));
   const registerRows = Object.entries(registers).map(([label, description]) => ({ label, description }));
   return {
     label: titleOf(finding),
-    description: joined(certainty === 'likely' && 'likely', count > 1 && plural(count, 'time')) || plainly,
-    tooltip: [message, finding.verdict ?? ''],
+    description: joined(certainty === 'likely' && 'likely', howOften(finding)) || plainly,
+    tooltip: [message, ...mistakeSentences(finding)],
     icon: ['error', 'problemsErrorIcon.foreground'],
     frame: userFrame(stacks[0]?.stack),
     originLine: origin?.line,
     children: [
-      ...suspects,
-      ...stacks.map(({ label, stack }) => stackRow(label, stack)),
+      ...mistakeRows(finding),
+      ...stacks.map(({ label, stack }) => stackRow(label, stack, finding.cause === 'race')),
       ...[...named.values()].flatMap(({ name, frame }) =>
         fact('held by', 'link', name.replace(' allocated at ', ' · '), { frame, tooltip: [name] }),
       ),
@@ -91,6 +122,7 @@ export function findingRow(finding: Finding, program?: string): Row {
         process?.name === program ? undefined : joined(process?.name, process?.pid?.toString()),
       ),
       ...fact('found at', 'output', origin && `line ${origin.line}`, { originLine: origin?.line }),
+      ...fileRows(finding),
     ],
   };
 }

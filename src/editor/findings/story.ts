@@ -1,7 +1,8 @@
 // The few words that the views use for a finding and its lines.
-import { labelledStacks, suspectsOf, withArticle } from '../../core/analysis/wording';
+import { withArticle } from '../../core/analysis/wording';
 import type { Finding, Frame } from '../../core/finding';
 import { userFrame } from '../../core/frames';
+import { fixesOf, fixLabel, otherSuspects, shownStacks } from '../../core/mistake';
 
 /** Short enough for a side bar. The finding's message is the whole sentence. */
 export function titleOf({ kind, className, selector, exception }: Finding): string {
@@ -30,20 +31,25 @@ export interface Step {
   frame: Frame;
   /** 'freed here' */
   text: string;
-  role: 'suspect' | 'access' | 'context';
+  role: 'fix' | 'suspect' | 'access' | 'context';
 }
 
 /** The lines of the user's own that tell the finding's story. */
 export function stepsOf(finding: Partial<Finding>): Step[] {
-  const suspects = suspectsOf(finding).map(({ frame, reason }): Step => ({
+  const fixes = fixesOf(finding).map(({ frame, advice }): Step => ({
+    frame,
+    text: `${fixLabel(finding)}: ${advice}`,
+    role: 'fix',
+  }));
+  const suspects = otherSuspects(finding).map(({ frame, reason }): Step => ({
     frame,
     text: `${suspectLabel(finding)}: ${reason}`,
     role: 'suspect',
   }));
-  const stacks = labelledStacks(finding).map(({ label, stack }): Step => ({
+  const stacks = shownStacks(finding).map(({ label, stack }): Step => ({
     frame: userFrame(stack) ?? {},
     text: `${label} here`,
     role: stack === finding.access ? 'access' : 'context',
   }));
-  return [...suspects, ...stacks].filter(({ frame }) => frame.line && !frame.library);
+  return [...fixes, ...suspects, ...stacks].filter(({ frame }) => frame.line && !frame.library);
 }

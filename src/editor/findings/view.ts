@@ -1,8 +1,10 @@
 import * as vscode from 'vscode';
 import { plural } from '../../core/analysis/wording';
+import { coverageNote } from '../../core/coverage';
 import type { Finding } from '../../core/finding';
 import { baseName } from '../../core/frames';
 import { printable } from '../../core/safe-text';
+import { summaryOf, unreadSentence } from '../../core/summary';
 import { registerCommand, setContext } from '../commands';
 import { commandId, HAS_REPORTS, VIEWS } from '../names';
 import { unlinked } from '../unlinked';
@@ -25,14 +27,16 @@ export interface Node {
   unfolded?: boolean;
 }
 
-function summaryOf({ report: { findings, suppressed } }: Entry): string {
-  const found = findings.length > 0 ? plural(findings.length, 'finding') : 'no findings';
-  return suppressed ? `${found}, ${suppressed} suppressed` : found;
+function remarksOn({ report }: Entry): string[] {
+  const gap = coverageNote(report, '"guard": "all"');
+  return [...(gap ? [gap] : []), ...(report.unread ?? []).map(unreadSentence), ...(report.notes ?? [])];
 }
 
 function entryNode(entry: Entry): Node {
-  const tooltip = [entry.title, ...(entry.report.notes ?? [])];
-  return { id: entry.id, entry, unfolded: true, row: { label: entry.title, description: summaryOf(entry), tooltip } };
+  const isIncomplete = coverageNote(entry.report) !== undefined;
+  const description = `${summaryOf(entry.report)}${isIncomplete ? ', but not every block was guarded' : ''}`;
+  const row = { label: entry.title, description, tooltip: [entry.title, ...remarksOn(entry)] };
+  return { id: entry.id, entry, unfolded: true, row };
 }
 
 function findingNodes(entry: Entry, parent: Node | undefined): Node[] {
@@ -76,7 +80,7 @@ function itemOf(node: Node): vscode.TreeItem {
     tooltip: row.tooltip?.filter(Boolean).map(printable).join('\n'),
     iconPath: icon && new vscode.ThemeIcon(icon, color ? new vscode.ThemeColor(color) : undefined),
     collapsibleState: !hasChildren ? None : node.unfolded ? Expanded : Collapsed,
-    contextValue: finding && !parent?.finding ? 'finding' : undefined,
+    contextValue: finding && !parent?.finding ? 'finding' : row.fix && 'fix',
     // It takes no arguments, since VS Code forgets those at each refresh and a click just then would fail.
     command: opener(node) && { command: commandId('openPlace'), title: 'Open' },
   };
@@ -85,10 +89,10 @@ function itemOf(node: Node): vscode.TreeItem {
 /** A report's notes would push its findings out of view, so with findings they are on the Lifetime page instead. */
 function messageOf({ entries: [only, another] }: FindingStore): string | undefined {
   if (!only || another) return undefined;
-  const { findings, suppressed, notes = [] } = only.report;
-  const summary = `${only.title}: ${summaryOf(only)}.`;
-  if (findings.length === 0) return unlinked([summary, ...notes].join(' '));
-  return suppressed ? unlinked(summary) : undefined;
+  const { findings, suppressed, fileCount } = only.report;
+  const summary = `${only.title}: ${summaryOf(only.report)}.`;
+  if (findings.length === 0) return unlinked([summary, ...remarksOn(only)].join(' '));
+  return suppressed || fileCount ? unlinked(summary) : undefined;
 }
 
 export function registerFindingsView(store: FindingStore): vscode.Disposable[] {

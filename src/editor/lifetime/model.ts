@@ -1,7 +1,10 @@
 // What the Lifetime page draws. It is made in the extension and posted to the page.
-import { labelledStacks, plural, suspectsOf } from '../../core/analysis/wording';
+import { labelledStacks, plural } from '../../core/analysis/wording';
 import type { AddressInfo, Finding, FoldedEvents, Frame, HistoryEventKind, Stack } from '../../core/finding';
 import { nameOf, userFrame } from '../../core/frames';
+import { causeOf, type DiffLine, diffOf, fixesOf, fixLabel, otherSuspects } from '../../core/mistake';
+import { howOften } from '../../core/summary';
+import { threadName } from '../../formats/text-stack';
 import { suspectLabel } from '../findings/story';
 
 export interface LifeEvent {
@@ -25,6 +28,8 @@ export interface Remark {
   text: string;
   frame?: Frame;
   blame?: boolean;
+  /** For a fix with edits: its index among the finding's fixes, and what it would change. */
+  edit?: { fix: number; diff: DiffLine[] };
 }
 
 export interface Lifetime {
@@ -40,7 +45,7 @@ export interface Lifetime {
 }
 
 export type ToPage = { lifetime: Lifetime } | { text: string };
-export type FromPage = { type: 'ready' } | { type: 'open'; frame: Frame };
+export type FromPage = { type: 'ready' } | { type: 'open'; frame: Frame } | { type: 'preview'; fix: number };
 
 function foldStack({ sites }: FoldedEvents): Stack {
   const frames = sites.map(({ event, count, stack }): Frame => {
@@ -80,12 +85,31 @@ function eventsOf(facts: Partial<Finding>, indexOf: (stack: Stack) => number): L
   return [...birth, ...life, ...(has('dealloc') ? [] : fromStack('dealloc', freed)), ...fromStack('access', access)];
 }
 
+function threadRemarks({ access, racing }: Partial<Finding>): Remark[] {
+  const sides = racing ? Object.entries({ used: access, racing }) : [];
+  return sides.flatMap(([label, stack]) =>
+    stack?.thread ? [{ label, frame: userFrame(stack), text: `on ${threadName(stack.thread)}` }] : [],
+  );
+}
+
 function remarksOf(facts: Partial<Finding>): Remark[] {
   const holders = [...new Set(facts.holders?.map(({ name }) => name))];
-  const isInVerdict = holders.every((name) => facts.verdict?.includes(name));
+  const cause = causeOf(facts);
+  const isInVerdict = holders.every((name) => cause?.text.includes(name));
+  const fixes = fixesOf(facts).map(({ frame, advice, edits }, fix): Remark => {
+    const edit = edits?.length ? { fix, diff: edits.flatMap(diffOf) } : undefined;
+    return { label: fixLabel(facts), text: `— ${advice}`, frame, blame: true, edit };
+  });
   return [
-    ...suspectsOf(facts).map(({ frame, reason }) => ({ label: suspectLabel(facts), text: reason, frame, blame: true })),
-    ...(facts.verdict ? [{ label: 'verdict', text: facts.verdict, blame: true }] : []),
+    ...(cause ? [{ ...cause, blame: true }] : []),
+    ...fixes,
+    ...otherSuspects(facts).map(({ frame, reason }) => ({
+      label: suspectLabel(facts),
+      text: reason,
+      frame,
+      blame: true,
+    })),
+    ...threadRemarks(facts),
     ...(isInVerdict ? [] : [{ label: 'held by', text: holders.join('; ') }]),
   ];
 }
@@ -101,7 +125,7 @@ export function lifetimeOf(subject: Finding | AddressInfo, reportNotes: string[]
   });
   const about = [
     facts.certainty === 'likely' && 'likely, not certain',
-    (facts.count ?? 1) > 1 && plural(facts.count ?? 1, 'time'),
+    howOften(facts),
     facts.size !== undefined && plural(facts.size, 'byte'),
     facts.exception?.signal,
     facts.exception?.type,

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
+import { fixesOf } from '../../core/mistake';
 import { packageFile } from '../../host/package-files';
 import { openFrame } from '../findings/places';
 import { type Selection, subjectOf } from '../findings/store';
 import { showFailure } from '../messages';
+import { commandId } from '../names';
 import { type FromPage, lifetimeOf, type ToPage } from './model';
 
 /** The HTML holds nothing from the program. All of that is posted to the page, which sets it as text. */
@@ -37,6 +39,7 @@ export class LifetimeWebview {
     this.webview.onDidReceiveMessage((message: FromPage) => {
       // A page that was hidden loads anew when it is shown.
       if (message.type === 'ready') this.post(this.content);
+      else if (message.type === 'preview') this.preview(message.fix);
       else openFrame(message.frame, this.selection?.entry, sourceColumn).catch(showFailure);
     });
   }
@@ -49,6 +52,12 @@ export class LifetimeWebview {
 
   say(text: string): void {
     this.post({ text });
+  }
+
+  private preview(index: number): void {
+    if (!this.selection || !('finding' in this.selection)) return;
+    const fix = fixesOf(this.selection.finding)[index];
+    void vscode.commands.executeCommand(commandId('previewFix'), { ...this.selection, fix });
   }
 
   private post(content: ToPage): void {

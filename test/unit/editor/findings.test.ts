@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { resolveOptions } from '../../../src/core/options';
 import { flipped, summaryOf } from '../../../src/editor/debug/toggle-status';
-import { lineAfter } from '../../../src/editor/findings/line-edits';
+import { lineAfter, stillFits } from '../../../src/editor/findings/line-edits';
 import { findingRow } from '../../../src/editor/findings/rows';
 import { unlinked } from '../../../src/editor/unlinked';
 import { sampleReports } from '../../support/sample-reports';
@@ -14,6 +14,26 @@ test('a finding leads with its suspect, and folds each run of library frames', (
   const row = findingRow(finding);
   expect(labels(row)).toEqual(['suspect', 'used', 'freed', 'allocated', 'held by']);
   expect(labels(row.children[1])).toEqual(['2 library frames', 'main', '2 library frames']);
+});
+
+test('a cause and its fix come first, and a suspect on the same line is not repeated', () => {
+  const { frame } = finding.suspect;
+  const fix = { frame, advice: 'Delete it.', edits: [{ ...frame, before: '  [photo release];', after: '' }] };
+  const row = findingRow({ ...finding, cause: 'extra-release', fix, count: 3, files: ['a.ips'], moreFiles: 1 });
+  expect(labels(row)).toEqual(['cause', 'fix', 'used', 'freed', 'allocated', 'held by', 'seen in']);
+  expect(row.children[1]).toMatchObject({ fix, tooltip: ['Delete it.', '- [photo release];', '/src/library.m:16'] });
+  expect([row.description, labels(row.children.at(-1))]).toEqual(['3 times in 2 files', ['a.ips', '… 1 more file']]);
+});
+
+test('an edit fits only the line that was built, and only once', () => {
+  const fits = (after: string, lines: string[], line = 1) =>
+    stillFits({ file: 'a.c', line: 2, before: ' free(p);', after }, line, (index) => lines[index]);
+  expect(fits('', ['{', ' free(p);', '}'])).toBe(true);
+  expect(fits('', ['{', ' free(q);', '}'])).toBe(false);
+  expect(fits('', ['{'])).toBe(false);
+  expect(fits(' free(p);\n p = 0;', ['{', ' free(p);', '}'])).toBe(true);
+  expect(fits(' free(p);\n p = 0;', ['{', ' free(p);', ' p = 0;', '}'])).toBe(false);
+  expect(fits(' stop();\n free(p);', ['{', ' stop();', ' free(p);', '}'], 2)).toBe(false);
 });
 
 test('a stack of nothing but library frames is not folded away', () => {

@@ -20,11 +20,20 @@ const open = (frame: Frame): void => void (frame.file && tell({ type: 'open', fr
 const state: TableState = { filter: '', showBalanced: false, expanded: new Set() };
 let shown: { lifetime: Lifetime; table: Table } | undefined;
 
-function remarkElement({ label, text, frame, blame }: Remark): HTMLElement {
+function editElements({ fix, diff }: NonNullable<Remark['edit']>): HTMLElement[] {
+  const tags = { '-': 'del', '+': 'ins', ' ': 'span' } as const;
+  const preview = html('button', { class: 'place-link' }, 'Preview Fix');
+  preview.addEventListener('click', () => tell({ type: 'preview', fix }));
+  const lines = diff.map(({ sign, line, text }) => html(tags[sign], {}, `${line} ${sign} ${text}`));
+  return [preview, html('code', { class: 'diff' }, ...lines)];
+}
+
+function remarkElement({ label, text, frame, blame, edit }: Remark): HTMLElement {
   const link = frame?.file ? html('button', { class: 'place-link' }, placeOf(frame)) : undefined;
   link?.addEventListener('click', () => frame && open(frame));
   const subject = frame ? [nameOf(frame), ...(link ? [' at ', link] : []), ' '] : [];
-  return html('p', { class: classes('remark', blame && 'blame') }, html('b', {}, label), ' ', ...subject, text);
+  const parts = [...subject, text, ...(edit ? [' ', ...editElements(edit)] : [])];
+  return html('p', { class: classes('remark', blame && 'blame') }, html('b', {}, label), ' ', ...parts);
 }
 
 function controls({ events }: Lifetime, table: Table): HTMLElement {
