@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from typing import Any
 
@@ -33,9 +34,17 @@ def frames_at(module: lldb.SBModule, file_address: int) -> list[dict[str, Any]]:
     return frames
 
 
+def open_module(debugger: lldb.SBDebugger, request: dict[str, Any]) -> lldb.SBModule:
+    if os.path.exists(request["path"]):
+        target = debugger.CreateTarget(request["path"], request.get("arch"), None, False, lldb.SBError())
+        return target.GetModuleAtIndex(0)
+    # Apple's system libraries are only in the shared cache, where LLDB looks when a module is added to a target.
+    # They are arm64e under an arm64 program, so the UUID alone says which is meant.
+    return debugger.CreateTarget("").AddModule(request["path"], None, request.get("buildId"))
+
+
 def answer(debugger: lldb.SBDebugger, request: dict[str, Any]) -> list[list[dict[str, Any]]]:
-    target = debugger.CreateTarget(request["path"], request.get("arch"), None, False, lldb.SBError())
-    module = target.GetModuleAtIndex(0)
+    module = open_module(debugger, request)
     uuid = (module.GetUUIDString() or "").replace("-", "").lower()
     matches = module.IsValid() and request.get("buildId", uuid) == uuid
     return [frames_at(module, int(address, 16)) if matches else [] for address in request["addresses"]]
