@@ -2,11 +2,21 @@ import { type Command, Option } from 'commander';
 import { join } from 'node:path';
 import { RUNTIME_OPTIONS } from '../../engines/runtime/option-text';
 import { UserError } from '../../core/errors';
-import type { OperatingSystem } from '../../core/platform';
+import type { Platform } from '../../core/platform';
 import { printable } from '../../core/safe-text';
 import { addOptionFlags, optionsFromFlags } from '../option-flags';
 
-async function pack(folder: string, flags: { platform?: OperatingSystem }): Promise<void> {
+const PLATFORMS = {
+  linux: { os: 'linux' },
+  macos: { os: 'macos' },
+  simulator: { os: 'simulator' },
+  ios: { os: 'ios', arch: 'arm64' },
+  'tvos-simulator': { os: 'simulator', family: 'tvos' },
+  'watchos-simulator': { os: 'simulator', family: 'watchos' },
+  'visionos-simulator': { os: 'simulator', family: 'visionos' },
+} satisfies Record<string, Platform>;
+
+async function pack(folder: string, flags: { platform?: keyof typeof PLATFORMS }): Promise<void> {
   const host = process.platform === 'darwin' ? 'macos' : 'linux';
   const { platform: os = host } = flags;
   if ((os === 'linux') !== (host === 'linux')) {
@@ -14,7 +24,7 @@ async function pack(folder: string, flags: { platform?: OperatingSystem }): Prom
   }
   const options = optionsFromFlags(flags);
   const { writePack } = await import('./pack');
-  const files = await writePack(folder, options, os === 'ios' ? { os, arch: 'arm64' } : { os });
+  const files = await writePack(folder, options, PLATFORMS[os]);
   const next = files.includes('run')
     ? `Start a program with: ${join(folder, 'run')} PROGRAM [ARGS]`
     : 'Link it into the app.';
@@ -22,7 +32,7 @@ async function pack(folder: string, flags: { platform?: OperatingSystem }): Prom
 }
 
 export function addPackCommand(cli: Command): void {
-  const platforms = ['linux', 'macos', 'simulator', 'ios'] satisfies OperatingSystem[];
+  const platforms = Object.keys(PLATFORMS);
   const command = cli
     .command('pack')
     .description('Write a folder with which a tester can run a program, with no Node, LLDB or compiler.')

@@ -7,7 +7,8 @@ import { promisify } from 'node:util';
 import { messageOf, UserError } from '../../core/errors';
 import type { Platform } from '../../core/platform';
 import { cacheFolder } from '../../host/cache';
-import { appleSdk, compileFlags, libraryName, linkFlags, RUNTIME_SOURCES, sourceFiles } from './compile-command';
+import { appleSdk, architectureOf, compileFlags, libraryName, linkFlags } from './compile-command';
+import { RUNTIME_SOURCES, sourceFiles } from './compile-command';
 import { findCompiler } from '../../host/compiler';
 
 export { findCompiler };
@@ -18,6 +19,8 @@ export interface BuildRequest {
   /** Called when the runtime is not in the cache, before the compiler starts. */
   onCompile?: () => void;
 }
+
+const MAC_ARCHITECTURES = ['arm64', 'x86_64', 'arm64e'] as const;
 
 const run = promisify(execFile);
 
@@ -43,20 +46,42 @@ function makeWorkFolder(library: string): string {
   }
 }
 
+type SliceCompiler = (slice: Platform, unit: string, output: string) => Promise<unknown>;
+
+/**
+ * Children inherit the inserted library, and macOS kills one for whose processor it has no slice. So each processor
+ * gets one. It is empty where the runtime cannot be built, as for the system's own arm64e programs.
+ */
+async function compileUniversal(compileSlice: SliceCompiler, platform: Platform, unit: string, output: string) {
+  const emptyUnit = join(dirname(output), 'empty.c');
+  writeFileSync(emptyUnit, '');
+  const own = architectureOf(platform);
+  const slices = [own, ...MAC_ARCHITECTURES.filter((arch) => arch !== own)].map(async (arch) => {
+    const file = `${output}.${arch}`;
+    const attempt = (source: string) => compileSlice({ os: 'macos', arch }, source, file).then(() => [file]);
+    if (arch === own) return attempt(unit);
+    const empty = () => attempt(emptyUnit).catch(() => []);
+    return arch === 'arm64e' ? empty() : attempt(unit).catch(empty);
+  });
+  // The work folder is removed after a failure, so no compiler may still be writing into it.
+  await Promise.allSettled(slices);
+  await run('xcrun', ['lipo', '-create', ...(await Promise.all(slices)).flat(), '-output', output]);
+}
+
 async function compile(compiler: string, platform: Platform, output: string): Promise<void> {
   // One translation unit builds faster, and lets malloc's whole fast path be inlined.
   const unit = join(dirname(output), 'runtime.c');
   const includes = sourceFiles(platform).map((file) => `#include "${file.slice(RUNTIME_SOURCES.length + 1)}"\n`);
   writeFileSync(unit, includes.join(''));
-  const args = [...compileFlags(), '-iquote', RUNTIME_SOURCES, unit, '-o', output, ...linkFlags(platform)];
   const sdk = appleSdk(platform);
+  const compileSlice: SliceCompiler = (slice, source, file) => {
+    const args = [...compileFlags(), '-iquote', RUNTIME_SOURCES, source, '-o', file, ...linkFlags(slice)];
+    return sdk ? run('xcrun', ['--sdk', sdk, compiler, ...args]) : run(compiler, args);
+  };
   try {
-    if (sdk) {
-      await run('xcrun', ['--sdk', sdk, compiler, ...args]);
-      await run('codesign', ['--force', '--sign', '-', output]);
-    } else {
-      await run(compiler, args);
-    }
+    if (platform.os === 'macos') await compileUniversal(compileSlice, platform, unit, output);
+    else await compileSlice(platform, unit, output);
+    if (sdk) await run('codesign', ['--force', '--sign', '-', output]);
     statSync(output);
   } catch (error) {
     const lines = ((error as { stderr?: string }).stderr || messageOf(error)).trim().split('\n');

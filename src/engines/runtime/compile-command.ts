@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { resolveOptions } from '../../core/options';
-import type { Platform } from '../../core/platform';
+import type { Architecture, Platform } from '../../core/platform';
 import { packageFile } from '../../host/package-files';
 import { optionText } from './option-text';
 
@@ -10,12 +10,29 @@ export const RUNTIME_SOURCES = packageFile('src/runtime');
 /** The C header for apps that link the runtime. */
 export const RUNTIME_HEADER = join(RUNTIME_SOURCES, 'lldb_zombie.h');
 
-const APPLE_SDKS = { macos: 'macosx', simulator: 'iphonesimulator', ios: 'iphoneos' };
 // From these versions on, the loader binds every symbol at launch, and so never inside malloc.
-const APPLE_SYSTEMS = { macos: 'macos12', simulator: 'ios15-simulator', ios: 'ios15' };
+const MACOS = { system: 'macos12', sdk: 'macosx' };
+const DEVICE_FAMILIES = {
+  ios: { system: 'ios15', sdk: 'iphoneos', simulatorSdk: 'iphonesimulator' },
+  tvos: { system: 'tvos15', sdk: 'appletvos', simulatorSdk: 'appletvsimulator' },
+  watchos: { system: 'watchos8', sdk: 'watchos', simulatorSdk: 'watchsimulator' },
+  visionos: { system: 'xros1', sdk: 'xros', simulatorSdk: 'xrsimulator' },
+};
 
-export function appleSdk({ os = 'linux' }: Platform): string | undefined {
-  return os === 'linux' ? undefined : APPLE_SDKS[os];
+/** The loader takes a library only if it was built for the program's very platform. */
+function appleTarget({ os = 'linux', family }: Platform): { system: string; sdk: string } | undefined {
+  if (os === 'linux') return undefined;
+  if (os === 'macos') return MACOS;
+  const { system, sdk, simulatorSdk } = DEVICE_FAMILIES[family ?? 'ios'];
+  return os === 'simulator' ? { system: `${system}-simulator`, sdk: simulatorSdk } : { system, sdk };
+}
+
+export function appleSdk(platform: Platform): string | undefined {
+  return appleTarget(platform)?.sdk;
+}
+
+export function architectureOf({ arch }: Platform): Architecture {
+  return arch ?? (process.arch === 'x64' ? 'x86_64' : 'arm64');
 }
 
 export function libraryName(platform: Platform): string {
@@ -46,10 +63,21 @@ export function compileFlags(): string[] {
   ];
 }
 
+/** What the compiler must be told of one of Apple's platforms. */
+export function targetFlags(platform: Platform): string[] {
+  const system = appleTarget(platform)?.system;
+  if (!system) return [];
+  const first = join(RUNTIME_SOURCES, 'os/darwin/prohibited.h');
+  return ['-target', `${architectureOf(platform)}-apple-${system}`, '-include', first];
+}
+
+/** Replaced if the program has them. Linking their library would load it into every program. */
+const FOUND_AT_LAUNCH = ['CFRetain', 'CFRelease'];
+
 export function linkFlags(platform: Platform): string[] {
   const name = libraryName(platform);
-  const { os = 'linux', arch = process.arch === 'x64' ? 'x86_64' : 'arm64' } = platform;
   // Lazy binding would enter the loader from inside malloc or a signal handler.
-  if (os === 'linux') return ['-shared', '-pthread', `-Wl,-soname,${name},-z,now,-z,nodelete`, '-ldl'];
-  return ['-target', `${arch}-apple-${APPLE_SYSTEMS[os]}`, '-dynamiclib', '-install_name', `@rpath/${name}`, '-lobjc'];
+  if (!appleSdk(platform)) return ['-shared', '-pthread', `-Wl,-soname,${name},-z,now,-z,nodelete`, '-ldl'];
+  const optional = FOUND_AT_LAUNCH.map((symbol) => `-Wl,-U,_${symbol}`);
+  return [...targetFlags(platform), '-dynamiclib', '-install_name', `@rpath/${name}`, '-lobjc', ...optional];
 }

@@ -9,6 +9,8 @@ export interface BinaryTraits {
   sanitizer?: string;
   /** Apple's loader will refuse to insert a library: the hardened runtime, or a restricted program. */
   hardened: boolean;
+  /** It runs in the App Sandbox, under this identifier. */
+  sandbox?: string;
   /** It links GNU's Objective-C runtime, or GNUstep. */
   gnuObjectiveC?: boolean;
   /** The address in the file of its first instruction. ELF only. */
