@@ -47,6 +47,8 @@ struct objc_api {
   // object, which gives whether that is by way of -dealloc.
   bool (*counts_instances_of)(objc_class);
   bool (*before_disposal)(void *object);
+  // On a runtime whose -autorelease goes by its return address: takes the place of note_counting.
+  bool (*note_autorelease)(void *object, uintptr_t caller);
 
   bool is_libobjc2;  // GNUstep's runtime, from version 2.0
 };

@@ -2,6 +2,7 @@
 // default one. Other zones, and blocks from before the start, stay the system's.
 //
 // No malloc_type_ function may be replaced: only then does libmalloc send them all to the plain ones.
+#include <mach/mach_init.h>
 #include <malloc/malloc.h>
 #include <stdlib.h>
 
@@ -14,7 +15,8 @@
 #include "../allocator.h"
 #include "../system.h"
 
-static malloc_zone_t *own_zone, *system_zone;
+// `system_zone` is what malloc_default_zone gives, which only stands for the first of the real zones.
+static malloc_zone_t *own_zone, *system_zone, *first_zone;
 static void (*fork_prepare)(void), (*fork_parent)(void), (*fork_child)(void);
 
 size_t os_foreign_size(void *pointer) { return REAL(malloc_size)(pointer); }
@@ -29,7 +31,10 @@ static size_t size_of_own(const void *pointer) {
                                                                                            : 0;
 }
 
-static bool is_default(const malloc_zone_t *zone) { return is_allocating && (zone == own_zone || zone == system_zone); }
+// malloc_zone_malloc_with_options and its typed kin come back to these replacements with the first zone.
+static bool is_default(const malloc_zone_t *zone) {
+  return is_allocating && (zone == own_zone || zone == system_zone || zone == first_zone);
+}
 
 INTERPOSE(malloc_zone_t *, malloc_default_zone, void) { return is_allocating ? own_zone : REAL(malloc_default_zone)(); }
 
@@ -127,6 +132,13 @@ static malloc_introspection_t introspection = {
     .zone_locked = zone_is_locked,
 };
 
+static malloc_zone_t *find_first_zone(void) {
+  vm_address_t *zones = NULL;
+  unsigned count = 0;
+  bool listed = malloc_get_all_zones(mach_task_self(), NULL, &zones, &count) == KERN_SUCCESS && count;
+  return listed ? (malloc_zone_t *)zones[0] : system_zone;
+}
+
 static void become_allocator(void) {
   // malloc_set_zone_name leaves a zone's page read-only, so it has one to itself.
   if (!(own_zone = map_pages(page_size()))) return;
@@ -146,6 +158,7 @@ static void become_allocator(void) {
       .introspect = &introspection,
   };
   system_zone = REAL(malloc_default_zone)();
+  first_zone = find_first_zone();
   malloc_zone_register(own_zone);
   STORE(is_allocating, true);
 }

@@ -7,11 +7,24 @@
 #include "../language.h"
 #include "../objects.h"
 #include "../zombies.h"
+#include "core_foundation.h"
+#include "hand_off.h"
 
 static bool is_attached;
 static bool (*original_retain_weak)(void *self, objc_selector);
 
-static bool is_observing_class(objc_class cls) { return starts_with(objc.class_getName(cls), "NSKVONotifying_"); }
+// For a class whose name has a module, as Swift's have, dots come first.
+static bool is_observing_class(objc_class cls) {
+  const char *name = objc.class_getName(cls);
+  return starts_with(name + strspn(name, "."), "NSKVONotifying_");
+}
+
+static bool note_autorelease(void *object, uintptr_t caller) {
+  meet_bridged_object(object);
+  if (!note_counting(object, EVENT_AUTORELEASE, caller)) return false;
+  note_any_hand_off(object, caller);
+  return true;
+}
 
 // Reading a weak reference retains with this message, and releases with the usual one.
 static bool retain_weak_reference(void *self, objc_selector command) {
@@ -36,21 +49,27 @@ static void start_apple_objc(void) {
   if (!mask || !find_objc_api(RTLD_DEFAULT)) return;
   isa_class_mask = *mask;
   objc.is_hidden_class = is_observing_class;
+  objc.note_autorelease = note_autorelease;
   announce_objc(RTLD_DEFAULT);
+  find_hand_off_functions();
   watch_objects();
+  hook_bridged_classes();
   hook_weak_reads();
   STORE(is_attached, true);
 }
 
 LANGUAGE_RUNTIME(apple_objc) = {.start = start_apple_objc};
 
-// Foundation makes some objects with this. They may count for themselves, so they have a class but no history.
+// Foundation makes some objects with this. If one counts for itself, its history does not add up, and says so.
 INTERPOSE(void *, class_createInstance, objc_class cls, size_t extra_bytes) {
   void *object = REAL(class_createInstance)(cls, extra_bytes);
   if (!object || !LOAD(is_attached)) return object;
-  // NSProxy comes with Foundation, which dlopen may just have loaded.
-  if (!type_with_key((uintptr_t)cls)) hook_root_classes();
-  note_object_class(object);
+  // NSProxy and the bridged classes come with Foundation, which dlopen may just have loaded.
+  if (!type_with_key((uintptr_t)cls)) {
+    hook_root_classes();
+    hook_bridged_classes();
+  }
+  note_object_made(object);
   return object;
 }
 
