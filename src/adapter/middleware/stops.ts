@@ -2,7 +2,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { messageOf } from '../../core/errors';
 import type { Finding } from '../../core/finding';
-import { nameOf, placeOf } from '../../core/frames';
+import { mistakeSentences } from '../../core/mistake';
 import { printable } from '../../core/safe-text';
 import type { LldbDap } from '../dap/lldb-dap';
 import type { QuietLldb } from '../dap/quiet-lldb';
@@ -32,10 +32,8 @@ function isPause({ reason, signal, description }: Stop): boolean {
 }
 
 export function exceptionInfo(finding: Finding): DebugProtocol.ExceptionInfoResponse['body'] {
-  const { message, suspect, verdict, kind } = finding;
-  const blame = suspect ? `Suspect: ${nameOf(suspect.frame)} (${placeOf(suspect.frame)}) ${suspect.reason}` : verdict;
-  const description = [message, ...(blame ? [blame] : [])].map(printable).join('\n');
-  return { exceptionId: kind, description, breakMode: 'always' };
+  const description = [finding.message, ...mistakeSentences(finding)].map(printable).join('\n');
+  return { exceptionId: finding.kind, description, breakMode: 'always' };
 }
 
 /** The stops of one process, from its entry on. */
