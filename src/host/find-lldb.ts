@@ -42,6 +42,14 @@ export function findTool(tool: string, host = thisHost()): string | undefined {
   return fromXcode(tool, host) ?? executable(tool, host) ?? versioned(tool, host);
 }
 
+/** A Swift toolchain keeps its tools beside `swift`, and may put only that on PATH. */
+export function besideSwift(tool: string, host = thisHost()): string | undefined {
+  const swift = executable('swift', host);
+  // Swiftly's are all links to one program, which goes by the name that it is called by.
+  const folders = swift ? [dirname(realpathSync(swift)), dirname(swift)] : [];
+  return fromXcode(tool, host) ?? folders.map((folder) => executable(join(folder, tool), host)).find(Boolean);
+}
+
 function notInstalled(tool: string, host: Host): UserError {
   const [what, command] =
     host.os === 'darwin' ? ['Xcode 16 or later', 'xcode-select --install'] : ['LLDB', 'sudo apt-get install lldb-19'];
@@ -52,9 +60,9 @@ function notInstalled(tool: string, host: Host): UserError {
   );
 }
 
-/** In order: the path given, Xcode's, `lldb-dap` on PATH, the newest `lldb-dap-N` on PATH. */
+/** In order: the path given, Xcode's, `lldb-dap` on PATH, the newest `lldb-dap-N` on PATH, Swift's. */
 export function findLldbDap(path?: string, host = thisHost()): string {
-  const found = path ? executable(path, host) : findTool('lldb-dap', host);
+  const found = path ? executable(path, host) : (findTool('lldb-dap', host) ?? besideSwift('lldb-dap', host));
   if (found) return found;
   if (!path) throw notInstalled('lldb-dap', host);
   throw new UserError(
@@ -70,7 +78,7 @@ export function findLldb(lldbDapPath?: string, host = thisHost()): string {
   const beside = (adapter ? [adapter, realpathSync(adapter)] : [])
     .filter((path) => basename(path).startsWith('lldb-dap'))
     .map((path) => executable(join(dirname(path), basename(path).replace('lldb-dap', 'lldb')), host));
-  const found = beside.find(Boolean) ?? findTool('lldb', host);
+  const found = beside.find(Boolean) ?? findTool('lldb', host) ?? besideSwift('lldb', host);
   if (!found) throw notInstalled('lldb', host);
   return found;
 }

@@ -2,14 +2,19 @@ import { spawn } from 'node:child_process';
 import { onTestFinished } from 'vitest';
 import { installNewestLldb } from '../../scripts/setup/newest-lldb';
 import { Peer, success } from '../../src/adapter/dap/peer';
-import { findLldbDap } from '../../src/host/find-lldb';
+import { besideSwift, findLldbDap } from '../../src/host/find-lldb';
 import { CLI, lineOf } from './programs';
 
-/** For `describe.each`: the LLDB that is installed, and the newest. */
-export const LLDBS = [
-  { name: 'the installed LLDB', path: () => findLldbDap() },
-  { name: 'the newest LLDB', path: installNewestLldb },
-];
+/** Under `npm run test:swift`, whose lldb-dap may have no Python. */
+export const IS_SWIFT_TOOLCHAIN = process.env.LLDB_ZOMBIE_TEST_TOOLCHAIN === 'swift';
+
+/** For `describe.each`: the LLDB that is installed and the newest, or else Swift's. */
+export const LLDBS = IS_SWIFT_TOOLCHAIN
+  ? [{ name: "Swift's LLDB", path: () => besideSwift('lldb-dap') }]
+  : [
+      { name: 'the installed LLDB', path: () => findLldbDap() },
+      { name: 'the newest LLDB', path: installNewestLldb },
+    ];
 
 const FEATURES = {
   adapterID: 'lldb-zombie',

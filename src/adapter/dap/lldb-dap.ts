@@ -10,19 +10,20 @@ const DISCONNECT_TIMEOUT_MS = 5_000;
 
 /** The real lldb-dap, as a child process. */
 export class LldbDap {
+  readonly path: string;
+  /** As in `xcrun lldb-dap` and `swiftly run lldb-dap`. */
+  readonly args: string[];
   capabilities: Capabilities = {};
   private readonly child: ChildProcessByStdio<Writable, Readable, Readable>;
   private readonly peer: Peer;
   private errorText = '';
 
-  constructor(
-    readonly path: string,
-    handlers: PeerHandlers,
-  ) {
+  constructor({ path, args = [] }: { path: string; args?: string[] }, handlers: PeerHandlers) {
+    [this.path, this.args] = [path, args];
     // An editor may have set this to run us, and the program must not inherit it.
     const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined };
     // In a session of its own, so that a terminal's Ctrl-C reaches the program and not its debugger.
-    this.child = spawn(path, [], { env, detached: true, stdio: ['pipe', 'pipe', 'pipe'] });
+    this.child = spawn(path, args, { env, detached: true, stdio: ['pipe', 'pipe', 'pipe'] });
     this.child.on('error', (error) => (this.errorText ||= error.message));
     this.child.stderr.on('data', (data: Buffer) => (this.errorText = (this.errorText + data.toString()).slice(0, 300)));
     // What it started may still hold the other end of its output.
@@ -44,7 +45,7 @@ export class LldbDap {
     if (reply.success) return;
     const [said] = this.errorText.trim().split('\n');
     throw new UserError(
-      `${this.path} did not start as a debug adapter${said ? ` (${said})` : ''}.`,
+      `${[this.path, ...this.args].join(' ')} did not start as a debug adapter${said ? ` (${said})` : ''}.`,
       "Check that it is LLDB's lldb-dap, or choose another with lldbDapPath or --lldb-dap-path.",
       { type: 'open-setting', setting: 'lldbZombie.lldbDapPath' },
     );

@@ -19,6 +19,8 @@ const noPython = (output: string) =>
 
 /** Commands and Python calls whose echo and output never reach the user. */
 export class QuietLldb implements Lldb {
+  /** Python has been asked for, and has not started: not yet, or it cannot. */
+  mayLackPython = false;
   private python?: Promise<void>;
 
   constructor(
@@ -34,7 +36,7 @@ export class QuietLldb implements Lldb {
     return result.replace(/^\(lldb\) .*\n?/, '');
   }
 
-  /** lldb-dap 19 reports a failed command as a success. */
+  /** lldb-dap 19 and earlier report a failed command as a success. */
   async command(text: string): Promise<string> {
     const output = await this.output(text);
     const error = /^error: (.*)/m.exec(output);
@@ -60,7 +62,7 @@ export class QuietLldb implements Lldb {
   }
 
   async call<Result>(module: string, name: string, argument: unknown = null): Promise<Result> {
-    await this.startPython();
+    await (this.python ??= this.startPython());
     const output = await this.output(`${BRIDGE_COMMAND} ${hexDigits(JSON.stringify({ module, name, argument }))}`);
     const answer = /^\{.*\}$/m.exec(output)?.[0];
     if (!answer) throw noPython(output);
@@ -70,12 +72,13 @@ export class QuietLldb implements Lldb {
   }
 
   /** Python takes a tenth of a second to start, so it is left alone until something needs it. */
-  private startPython(): Promise<void> {
+  private async startPython(): Promise<void> {
+    this.mayLackPython = true;
     const folder = `bytes.fromhex('${hexDigits(packageFile('scripts/lldb'))}').decode()`;
-    return (this.python ??= this.output(`script import sys; sys.path.insert(0, ${folder})`)
-      .then(() => this.output('command script import zombie_bridge'))
-      .then((output) => {
-        if (/^error: /m.test(output)) throw noPython(output);
-      }));
+    for (const text of [`script import sys; sys.path.insert(0, ${folder})`, 'command script import zombie_bridge']) {
+      const output = await this.output(text);
+      if (/^error: /m.test(output)) throw noPython(output);
+    }
+    this.mayLackPython = false;
   }
 }

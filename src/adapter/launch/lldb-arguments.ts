@@ -11,17 +11,16 @@ import { type Attributes, badAttribute, type Configuration, listAttribute, textA
  */
 export const END_OF_STOP = '# lldb-zombie: end of stop';
 
-/** lldb-dap does not echo a command with this prefix unless it fails. */
-const quiet = (command: string) => `?${command}`;
-
 type EngineNeeds = Pick<Engine, 'initCommands'>;
 
-function shared({ attributes, sourceMap }: Configuration, engine: EngineNeeds): Attributes {
-  const ours = new Set<string>([...OPTION_NAMES, 'simulator', 'sourcePath']);
+function shared({ attributes, sourceMap, escapePrefix }: Configuration, engine: EngineNeeds): Attributes {
+  const ours = new Set<string>([...OPTION_NAMES, 'simulator', 'device', 'lldbDapArgs', 'sourcePath']);
   return {
     ...Object.fromEntries(Object.entries(attributes).filter(([name]) => !ours.has(name) && !name.startsWith('__'))),
     sourceMap: sourceMap.length > 0 ? sourceMap : undefined,
-    initCommands: [...(engine.initCommands ?? []).map(quiet), ...listAttribute(attributes, 'initCommands')],
+    initCommands: [...(engine.initCommands ?? []), ...listAttribute(attributes, 'initCommands')],
+    // Left out, it is empty in Swift 6.0's lldb-dap and a backtick in the others.
+    commandEscapePrefix: escapePrefix,
     // The engine starts at this stop. The user sees it only if they asked for it.
     stopOnEntry: true,
     stopCommands: [END_OF_STOP],
@@ -70,5 +69,13 @@ export function attachArguments(config: Configuration, engine: EngineNeeds): Att
   if (program) return base;
   // lldb-dap takes `program` for a file, and this is only a name.
   const attach = `process attach --name ${quoteForLldb(name)}${attributes['waitFor'] ? ' --waitfor' : ''}`;
-  return { ...base, program: undefined, attachCommands: [`?!${attach}`] };
+  return { ...base, program: undefined, attachCommands: [attach] };
+}
+
+/** The commands among these arguments that the user did not give. */
+export function ownCommands({ attributes }: Configuration, args: Attributes): string[] {
+  return ['initCommands', 'attachCommands'].flatMap((name) => {
+    const given = listAttribute(attributes, name);
+    return listAttribute(args, name).filter((command) => !given.includes(command));
+  });
 }

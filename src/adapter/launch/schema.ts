@@ -7,6 +7,7 @@ const flag = (description: string): AttributeSchema => ({ type: 'boolean', descr
 const list = (description: string): AttributeSchema => ({ type: 'array', items: { type: 'string' }, description });
 
 const SHARED: Record<string, AttributeSchema> = {
+  lldbDapArgs: list('Arguments for lldbDapPath, as in "xcrun" with ["lldb-dap"].'),
   stopOnEntry: flag('Stop as soon as the program is under the debugger.'),
   initCommands: list('LLDB commands to run as the debugger starts.'),
   preRunCommands: list('LLDB commands to run once the target exists, before the launch or the attach.'),

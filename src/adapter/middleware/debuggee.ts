@@ -3,6 +3,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { UserError } from '../../core/errors';
 import { resolveOptions, TOGGLE_NAMES, type Toggles } from '../../core/options';
 import type { LldbDap } from '../dap/lldb-dap';
+import { isPythonNoise, withoutEcho } from '../dap/own-output';
 import { type Reply, success } from '../dap/peer';
 import { QuietLldb } from '../dap/quiet-lldb';
 import type { Configuration } from '../launch/configuration';
@@ -20,6 +21,10 @@ const INSPECTING = ['stackTrace', 'exceptionInfo', 'variables', 'evaluate', 'com
 export class Debuggee {
   readonly watch: Watch;
   readonly control: ProcessControl;
+  /** Those that were added to the configuration's, and the error that one of them printed. */
+  ownCommands: string[] = [];
+  ownCommandError?: string;
+  private readonly lldb: QuietLldb;
   private readonly stops: Stops;
   private readonly inspection: Inspection;
   /** Stops and the end are dealt with one at a time, in order. */
@@ -39,6 +44,7 @@ export class Debuggee {
       () => this.watch.engine.askToStop?.(),
     );
     const lldb = new QuietLldb(dap, config.escapePrefix, (work) => this.control.whileStopped(work));
+    this.lldb = lldb;
     this.watch = new Watch(config, lldb, client, dap.path);
     const context = { client, dap, lldb, config, control: this.control, watch: this.watch };
     this.stops = new Stops(context);
@@ -68,9 +74,7 @@ export class Debuggee {
       case 'continued':
         return this.onContinued(forward);
       case 'output':
-        if (body.category !== 'console') return forward();
-        if (body.output.includes(END_OF_STOP)) return this.control.allThreadsStopped({ echoed: true });
-        return /^Running stopCommands:\s*$/.test(body.output) ? undefined : forward();
+        return this.onOutput(body);
       case 'module':
         return isGnustepMarker(body.module?.name) ? undefined : forward();
       case 'exited':
@@ -86,6 +90,16 @@ export class Debuggee {
     if (this.control.state === 'ended') return;
     this.control.ended();
     await this.watch.finish({ exited }).catch((error) => this.giveUp(error));
+  }
+
+  private onOutput(body: DebugProtocol.OutputEvent['body']): void {
+    if (this.lldb.mayLackPython && isPythonNoise(body.output)) return;
+    if (body.category !== 'console') return this.client.peer.event('output', body);
+    if (body.output.includes(END_OF_STOP)) return this.control.allThreadsStopped({ echoed: true });
+    const { shown, error } = withoutEcho(body.output, this.ownCommands);
+    this.ownCommandError ??= error;
+    if (shown && !/^Running stopCommands:\s*$/.test(shown))
+      this.client.peer.event('output', { ...body, output: shown });
   }
 
   private onContinued(forward: () => void): void {

@@ -2,12 +2,14 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Readable, Writable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../core/errors';
 import { LldbDap } from '../dap/lldb-dap';
 import { failure, LOST_CONNECTION, Peer, reasonOf, type Reply, success } from '../dap/peer';
 import { findLldbDap } from '../../host/find-lldb';
-import { type Attributes, type Configuration, readConfiguration } from '../launch/configuration';
+import { type Attributes, type Configuration, listAttribute, readConfiguration } from '../launch/configuration';
 import { explainFailure } from '../launch/explain-failure';
+import { ownCommands } from '../launch/lldb-arguments';
 import { type LaunchPlan, planLaunch } from './launch-plan';
 import { Client } from '../dap/client';
 import type { Debuggee } from './debuggee';
@@ -85,16 +87,19 @@ export class Middleware {
     return success({ ...dap?.capabilities, ...OWN_CAPABILITIES });
   }
 
-  private async useLldbDap(given = this.defaults.lldbDapPath): Promise<LldbDap> {
+  private async useLldbDap(given = this.defaults.lldbDapPath, args: string[] = []): Promise<LldbDap> {
     const path = findLldbDap(given);
-    if (this.dap?.path === path) return this.dap;
+    if (this.dap?.path === path && isDeepStrictEqual(this.dap.args, args)) return this.dap;
     this.dap?.kill();
-    const dap: LldbDap = new LldbDap(path, {
-      event: (event) => this.dap === dap && this.onEvent(event),
-      request: async ({ command, arguments: args }) =>
-        this.client.peer.request(command, command === 'runInTerminal' ? this.plan?.terminalRequest(args) : args),
-      close: () => this.dap === dap && this.onLost(),
-    });
+    const dap: LldbDap = new LldbDap(
+      { path, args },
+      {
+        event: (event) => this.dap === dap && this.onEvent(event),
+        request: async ({ command, arguments: args }) =>
+          this.client.peer.request(command, command === 'runInTerminal' ? this.plan?.terminalRequest(args) : args),
+        close: () => this.dap === dap && this.onLost(),
+      },
+    );
     this.dap = dap;
     await dap.initialize(this.client.features);
     return dap;
@@ -113,11 +118,20 @@ export class Middleware {
   private async begin(request: Configuration['request'], attributes: Attributes): Promise<Reply> {
     const config = readConfiguration(request, attributes);
     const announced = this.dap;
-    const dap = await this.useLldbDap(config.options.lldbDapPath);
-    if (dap !== announced)
-      this.client.peer.event('capabilities', { capabilities: { ...dap.capabilities, ...OWN_CAPABILITIES } });
+    const dap = await this.useLldbDap(config.options.lldbDapPath, listAttribute(attributes, 'lldbDapArgs'));
     const plan = await this.prepare(config, dap);
+    if (dap !== announced || !this.canRestart()) this.announce({ ...dap.capabilities, ...OWN_CAPABILITIES });
     return this.checked(await dap.request(plan.command, plan.arguments), config);
+  }
+
+  /** lldb-dap restarts only what it has launched. An editor that is told so stops debugging and starts again. */
+  private canRestart(): boolean {
+    return this.plan?.command !== 'attach';
+  }
+
+  private announce(capabilities: DebugProtocol.Capabilities): void {
+    const withdrawn = this.canRestart() ? {} : { supportsRestartRequest: false };
+    this.client.peer.event('capabilities', { capabilities: { ...capabilities, ...withdrawn } });
   }
 
   private async prepare(config: Configuration, dap: LldbDap): Promise<LaunchPlan> {
@@ -126,6 +140,7 @@ export class Middleware {
     this.debuggee = debuggee;
     try {
       this.plan = await planLaunch(config, debuggee.watch, this.client.features);
+      debuggee.ownCommands = ownCommands(config, this.plan.arguments);
       if (this.closing) throw new Error('Debugging was stopped before the program had started.');
       return this.plan;
     } catch (error) {
@@ -136,12 +151,12 @@ export class Middleware {
 
   private checked(reply: Reply, config: Configuration): Reply {
     if (reply.success) return reply;
-    throw this.dap ? explainFailure(reasonOf(reply), config) : LOST_CONNECTION;
+    throw this.dap ? explainFailure(this.debuggee?.ownCommandError ?? reasonOf(reply), config) : LOST_CONNECTION;
   }
 
   private async restart(latest?: Attributes): Promise<Reply> {
     const { dap, debuggee: old } = this;
-    if (!dap || !old || this.plan?.command !== 'launch') {
+    if (!dap || !old || !this.canRestart()) {
       throw new UserError('Only a program that LLDB launched can be restarted.', 'Stop debugging, and start again.');
     }
     const config = readConfiguration('launch', { ...(latest ?? old.config.attributes), ...this.toggled });
@@ -154,6 +169,7 @@ export class Middleware {
   private onEvent(event: DebugProtocol.Event): void {
     // It is sent again after configurationDone. Resuming now would run past breakpoints that are not yet set.
     if (event.event === 'stopped' && !this.isConfigured) return;
+    if (event.event === 'capabilities') return this.announce(event.body.capabilities);
     if (event.event === 'initialized') this.hasProcess = true;
     if (event.event === 'process') this.pid = event.body.systemProcessId;
     if (event.event === 'exited') this.pid = undefined;

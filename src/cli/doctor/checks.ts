@@ -28,19 +28,24 @@ async function check(name: string, look: () => Promise<string> | string): Promis
   }
 }
 
+async function checkPython(lldb: QuietLldb): Promise<Check> {
+  const python = await check("LLDB's Python", () => lldb.call<string>('zombie_bridge', 'python_version'));
+  if (python.status === 'ok') return python;
+  return { ...python, status: 'note', detail: `only the breakpoint engine needs it. ${python.detail}` };
+}
+
 async function* checkLldb({ lldbDapPath }: Options): AsyncGenerator<Check> {
   let dap: LldbDap | undefined;
   let lldb: QuietLldb | undefined;
   try {
     yield await check('lldb-dap', async () => {
-      dap = new LldbDap(findLldbDap(lldbDapPath), {});
+      dap = new LldbDap({ path: findLldbDap(lldbDapPath) }, {});
       await dap.initialize({ adapterID: 'lldb-zombie' });
       lldb = new QuietLldb(dap, '`', (work) => work());
       return `${dap.path} (${firstLine(await lldb.command('version'))})`;
     });
     if (!lldb) return;
-    const started = lldb;
-    yield await check("LLDB's Python", () => started.call<string>('zombie_bridge', 'python_version'));
+    yield await checkPython(lldb);
     yield await check('lldb, for symbols', () => findLldb(lldbDapPath));
   } finally {
     dap?.kill();

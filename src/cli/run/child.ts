@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { messageOf, UserError } from '../../core/errors';
+import { INHERITED_STDIO } from './descriptors';
 
 export interface Ending {
   /** As a shell gives it: 128 plus the number of a signal that ended it. */
@@ -15,7 +16,7 @@ const FORWARDED: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', '
 /** A terminal sends these to the whole foreground job, so the program has had them already. */
 const FROM_KEYBOARD: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
 
-/** Runs a program on this process's own standard streams, and passes on the signals that were meant for it. */
+/** Runs a program on this process's own descriptors, and passes on the signals that were meant for it. */
 export function runChild(path: string, args: string[], argv0: string, env: NodeJS.ProcessEnv): Promise<Ending> {
   return new Promise((done, fail) => {
     const forward = (signal: NodeJS.Signals) => {
@@ -23,7 +24,7 @@ export function runChild(path: string, args: string[], argv0: string, env: NodeJ
     };
     const stopForwarding = () => FORWARDED.forEach((signal) => process.off(signal, forward));
     for (const signal of FORWARDED) process.on(signal, forward);
-    const child = spawn(path, args, { argv0, env, stdio: 'inherit' });
+    const child = spawn(path, args, { argv0, env, stdio: INHERITED_STDIO });
     child.on('error', (error) => {
       stopForwarding();
       fail(new UserError(`${argv0} could not be started (${messageOf(error)}).`, 'Check that it runs on its own.'));

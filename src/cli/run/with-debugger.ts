@@ -15,6 +15,7 @@ import { Middleware } from '../../adapter/middleware/middleware';
 import type { StoppedAtFinding } from '../../adapter/middleware/stops';
 import { inspectProgram } from '../../symbols/program';
 import { readStopText } from '../../adapter/dap/stop-text';
+import { INHERITED_STDIO } from './descriptors';
 import { Signals } from './signals';
 
 export interface RunRequest {
@@ -85,7 +86,10 @@ class DebuggedRun {
   }
 
   private startProgram({ args: [launcher = '', ...args], env }: TerminalRequest): Reply {
-    const child = spawn(launcher, args, { stdio: 'inherit', env: { ...process.env, ...env } as NodeJS.ProcessEnv });
+    const child = spawn(launcher, args, {
+      stdio: INHERITED_STDIO,
+      env: { ...process.env, ...env } as NodeJS.ProcessEnv,
+    });
     this.child = child;
     this.childEnded = new Promise((done) => {
       child.on('error', (failure) => (this.end({ failure }), done(0)));
