@@ -28,6 +28,10 @@ FAST void *on_method(int root, enum hooked which, void *self, objc_selector comm
     case HOOKED_DEALLOC:
       set_counted_object(NULL);
       return note_object_ending(self, true) ? original(self, command, NULL) : NULL;
+    case HOOKED_AUTORELEASE:
+      if (!objc.note_autorelease) return on_counting(original, EVENT_AUTORELEASE, self, command, caller);
+      // This must stay a tail call.
+      return objc.note_autorelease(self, caller) ? original(self, command, NULL) : NULL;
     default:
       return on_counting(original, (enum event_kind)(which - HOOKED_RETAIN + EVENT_RETAIN), self, command, caller);
   }
