@@ -124,6 +124,8 @@ export type Incident = {
   count: number;
   /** Left out for damage, which is found long after the write. */
   access?: Trace;
+  /** The thread that freed the first block had ended before this one was made. */
+  afterFreeingThread?: boolean;
   /** The block in question. For a fault: every block that the address or a register leads to, by place or by tag. */
   blocks: Block[];
 } &

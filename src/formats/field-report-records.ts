@@ -54,7 +54,7 @@ function recordSchema() {
     ...{ target: maybe(address), stackOverflow: flag, handled: flag },
   });
 
-  const common = { id: whole, access: trace };
+  const common = { id: whole, access: trace, afterFreeingThread: flag };
   const incident = z.discriminatedUnion('type', [
     z.object({ ...common, type: z.literal('message'), address, selector: z.string() }),
     z.object({ ...common, type: z.literal('fault'), fault, trap: text }),

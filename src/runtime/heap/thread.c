@@ -14,6 +14,13 @@ static pthread_key_t end_of_thread;
 uint32_t last_thread_number;
 static size_t thread_count;
 
+// By thread number: the number of the newest thread at the time when it ended.
+static uint16_t newest_at_end[UINT16_MAX + 1];
+
+bool ended_before_start(uint16_t earlier, uint16_t later) {
+  return newest_at_end[earlier] && later > newest_at_end[earlier] && LOAD(last_thread_number) <= UINT16_MAX;
+}
+
 size_t running_threads(void) { return LOAD(thread_count); }
 
 // The mapping holds a closed page, the signal stack, and the state above it.
@@ -58,6 +65,7 @@ void end_thread(struct thread *thread) {
   thread->busy = false;
   os_set_thread_slot((uintptr_t)thread->number << 1 | THREAD_ENDED);
   ADD(thread_count, -1);
+  newest_at_end[thread->number] = (uint16_t)LOAD(last_thread_number);
 
   stack_t current, none = {.ss_flags = SS_DISABLE, .ss_size = SIGNAL_STACK_SIZE};
   bool on_own_stack = sigaltstack(NULL, &current) == 0 && is_own_signal_stack(thread, current.ss_sp);

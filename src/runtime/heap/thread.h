@@ -66,6 +66,8 @@ void shelve_thread_state(struct thread *);
 void give_signal_stack(struct thread *);
 bool is_own_signal_stack(const struct thread *, const void *base);
 size_t running_threads(void);
+// Whether one thread had ended before another was made, so that the two cannot have raced.
+bool ended_before_start(uint16_t earlier, uint16_t later);
 
 extern uint32_t last_thread_number;
 

@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "../heap/thread.h"
 #include "../os/machine.h"
 #include "../os/session.h"
 #include "../records/method_names.h"
@@ -131,6 +132,8 @@ void write_incident(struct evidence *evidence, const struct incident *incident, 
     write_fault(text, incident->fault);
   else
     text_format(text, "\"address\":%a,", incident->address);
+  if (incident->slot_count && ended_before_start(incident->slots[0].block->free_thread, thread))
+    text_format(text, "\"afterFreeingThread\":true,");
   if (incident->selector) text_format(text, "\"selector\":%q,", incident->selector);
   if (incident->message) text_format(text, "\"trap\":%q,", incident->message);
   if (incident->region) text_format(text, "\"region\":%q,", incident->region);
