@@ -86,7 +86,7 @@ export async function runWithoutDebugger(run: StandaloneRun): Promise<Standalone
   const library = await buildRuntime({ compilerPath, platform: program.platform, onCompile: sayCompiling });
   // Whether a finding is suppressed is known only afterwards, and a suppressed one must not have ended the program.
   const keepGoing = options.keepGoing || suppressions.length > 0;
-  const session = new RuntimeSession(library, { ...options, keepGoing }, 'no-debugger');
+  const session = new RuntimeSession(library, { ...options, keepGoing }, 'no-debugger', program.sandbox);
   try {
     const { report, exitCode } = await gather(session, await start(session.environment(process.env)), run);
     return { report: applySuppressions(report, suppressions), exitCode };

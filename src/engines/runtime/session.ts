@@ -10,6 +10,7 @@ import type { QuarantineStatus } from '../../core/protocol';
 import { readFieldReport } from '../../formats/field-report';
 import { CLASS_TALLY, SESSION } from './layout';
 import { optionText } from './option-text';
+import { sandboxFolder } from './sandbox';
 
 export interface RuntimeStatus {
   /** The id of the launched (or debugged) process, once the runtime has started in it. */
@@ -32,9 +33,10 @@ export interface RuntimeStatus {
 const SEPARATORS = /[\s:]/;
 
 /** The first temporary folder that can be written. */
-function makeFolder(): string {
+function makeFolder(sandbox?: string): string {
   const failures: string[] = [];
-  for (const parent of [tmpdir(), '/tmp', '/var/tmp', '/dev/shm'].filter((path) => !SEPARATORS.test(path))) {
+  const parents = sandbox ? [sandboxFolder(sandbox)] : [tmpdir(), '/tmp', '/var/tmp', '/dev/shm'];
+  for (const parent of parents.filter((path) => !SEPARATORS.test(path))) {
     let folder: string | undefined;
     try {
       folder = mkdtempSync(join(parent, 'lldb-zombie-'));
@@ -51,8 +53,8 @@ function makeFolder(): string {
 
 /** One run of the runtime engine: a temporary folder for reports, and a page that every watched process maps. */
 export class RuntimeSession {
-  readonly folder = makeFolder();
-  private readonly page = openSync(join(this.folder, 'session'), 'r+');
+  readonly folder: string;
+  private readonly page: number;
   private readonly preload: string;
   private readonly reports = new Map<string, { stamp: string; evidence: Evidence }>();
   private disposed = false;
@@ -62,7 +64,10 @@ export class RuntimeSession {
     private readonly library: string,
     private readonly options: Options,
     mode: 'debugger' | 'no-debugger',
+    sandbox?: string,
   ) {
+    this.folder = makeFolder(sandbox);
+    this.page = openSync(join(this.folder, 'session'), 'r+');
     this.preload = SEPARATORS.test(library) ? join(this.folder, basename(library)) : library;
     if (this.preload !== library) symlinkSync(library, this.preload);
     this.writeWord(0, SESSION.magic);
