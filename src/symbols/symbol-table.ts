@@ -5,6 +5,8 @@ export interface ImageContents {
   /** For Mach-O: the slice's architecture, as LLDB spells it. */
   arch?: string;
   buildId?: string;
+  /** For Mach-O: the address in the file of its first byte, from which a crash report counts its offsets. */
+  base?: number;
   hasLines: boolean;
   /** It has not been stripped of the names that it does not export. */
   hasLocalSymbols: boolean;
