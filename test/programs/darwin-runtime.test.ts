@@ -4,15 +4,16 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { installMacosHeaders } from '../../scripts/setup/macos-headers';
-import { compileFlags, linkFlags, RUNTIME_SOURCES, sourceFiles } from '../../src/engines/runtime/compile-command';
+import { compileFlags, linkFlags, RUNTIME_SOURCES, targetFlags } from '../../src/engines/runtime/compile-command';
+import { darwinUnit, headerFlags, libraryFlags, OBJC_IMPORTS } from '../support/darwin';
 import { compile, runProgram, scratch, writeSource } from '../support/programs';
 
-const OBJC = ['class_createInstance', 'object_dispose', 'objc_initWeak', 'objc_storeWeak'];
 const INTERPOSED = [
   ...['malloc', 'calloc', 'realloc', 'reallocf', 'valloc', 'aligned_alloc', 'posix_memalign', 'free'],
   ...['malloc', 'calloc', 'realloc', 'valloc', 'memalign', 'free'].map((name) => `malloc_zone_${name}`),
   ...['malloc_default_zone', 'malloc_size', 'malloc_good_size', 'pthread_create', 'dlclose'],
-  ...['sigaction', 'signal', 'sigprocmask', 'pthread_sigmask', ...OBJC],
+  ...['sigaction', 'signal', 'sigprocmask', 'pthread_sigmask', ...OBJC_IMPORTS],
+  ...['CFRetain', 'CFRelease'],
 ];
 
 const run = (tool: string, ...args: string[]) => execFileSync(tool, args, { encoding: 'utf8', maxBuffer: 1 << 26 });
@@ -20,19 +21,10 @@ const dump = (file: string, ...args: string[]) => run('llvm-objdump-19', '--mach
 const rows = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match.slice(1));
 
 function build(platform, ...flags: string[]) {
-  const { includeFolders, libSystem } = installMacosHeaders(platform.arch);
-  const includes = sourceFiles(platform).map((file) => `#include "${file}"\n`);
-  const libobjc = writeSource(
-    'libobjc.tbd',
-    `--- !tapi-tbd\ntbd-version: 4\ntargets: [ ${platform.arch}-macos ]\ninstall-name: /usr/lib/libobjc.A.dylib\n` +
-      `exports:\n  - targets: [ ${platform.arch}-macos ]\n    symbols: [ ${OBJC.map((name) => `_${name}`)} ]\n...\n`,
-  );
   const library = join(scratch(), 'runtime.dylib');
-  const sdk = ['-nostdlibinc', ...includeFolders.flatMap((folder) => ['-isystem', folder])];
-  const linking = ['-fuse-ld=lld', '-nostdlib', libSystem, `-L${join(libobjc, '..')}`, ...linkFlags(platform)];
-  const rest = flags.length > 0 ? flags : linking;
-  const unit = writeSource('runtime.c', includes.join(''));
-  run('clang-19', ...compileFlags(), '-Wall', '-Wextra', '-Werror', ...sdk, unit, '-o', library, ...rest);
+  const rest = flags.length > 0 ? flags : [...libraryFlags(), ...linkFlags(platform)];
+  const strict = ['-Wall', '-Wextra', '-Werror', ...headerFlags(platform.arch)];
+  run('clang-19', ...compileFlags(), ...strict, darwinUnit(), '-o', library, ...rest);
   return library;
 }
 
@@ -54,7 +46,7 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
     );
     const table = readFileSync(section(library, '__DATA,__interpose'));
     const [[start]] = rows(dump(library, '--section-headers'), /__interpose +\w+ (\w+)/g);
-    const pairs = rows(dump(library, '--bind'), /__interpose +(0x\w+) pointer +0 \w+ +_(\w+)/g).map(
+    const pairs = rows(dump(library, '--bind'), /__interpose +(0x\w+) pointer +0 [\w-]+ +_(\w+)/g).map(
       ([at, original]) => {
         const offset = Number(BigInt(at) - BigInt(`0x${start}`));
         expect(offset % 16).toBe(8);
@@ -70,9 +62,15 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
       run('llvm-nm-19', '--extern-only', '--defined-only', '--just-symbol-name', library).trim().split('\n'),
     ).toEqual([
       ...['___asan_get_alloc_stack', '___asan_get_free_stack'],
+      ...['attach', 'close', 'detach', 'open'].map((name) => `_lldb_zombie_debugger_${name}`),
       ...['_lldb_zombie_set_callback', '_lldb_zombie_start', '_lldb_zombie_stop'],
     ]);
     expect(dump(library, '--section-headers')).not.toContain('__thread_');
+  });
+
+  test("ends the autorelease hook in a tail call, since ARC's hand-off goes by the return address", () => {
+    const code = dump(library, '--disassemble', '--dis-symname', '_hook_0_AUTORELEASE');
+    expect(code).toMatch(arch === 'arm64' ? /\tbr\tx\d+/ : /\tjmpq\t\*%r/);
   });
 
   test("finds the same compact unwind entries as LLVM's reader", async () => {
@@ -101,11 +99,15 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
 });
 
 test.each([
-  ['simulator', 'arm64'],
-  ['simulator', 'x86_64'],
-  ['ios', 'arm64'],
-])('the runtime compiles for %s on %s, and names that system in its reports', (os, arch) => {
-  const target = linkFlags({ os, arch } as never).slice(0, 2);
-  const code = readFileSync(build({ os, arch }, ...target, '-O0', '-S', '-emit-llvm'), 'utf8');
+  ['simulator', 'arm64', undefined, 'ios15.0.0-simulator'],
+  ['simulator', 'x86_64', undefined, 'ios15.0.0-simulator'],
+  ['simulator', 'arm64', 'tvos', 'tvos15.0.0-simulator'],
+  ['simulator', 'arm64', 'watchos', 'watchos8.0.0-simulator'],
+  ['simulator', 'arm64', 'visionos', 'xros1.0.0-simulator'],
+  ['ios', 'arm64', undefined, 'ios15.0.0'],
+] as const)('the runtime compiles for %s on %s (%s), and names that system in its reports', (os, arch, family, to) => {
+  const platform = { os, arch, family };
+  const code = readFileSync(build(platform, ...targetFlags(platform), '-O0', '-S', '-emit-llvm'), 'utf8');
+  expect(code).toContain(`target triple = "${arch}-apple-${to}"`);
   expect(rows(code, /c"(macos|simulator|ios)\\00"/g)).toEqual([[os]]);
 });
