@@ -4,6 +4,8 @@
 #include <unistd.h>
 
 #include "../heap/thread.h"
+#include "../objects/language.h"
+#include "../os/options.h"
 #include "faults.h"
 #include "start.h"
 
@@ -50,6 +52,7 @@ void take_over_signals(void) {
 
 bool program_handles(int signal, bool stack_overflow) {
   const struct sigaction *wanted = &watched_signal(signal)->wanted;
+  if (is_crash_reporter((uintptr_t)wanted->sa_handler)) return false;
   if (!stack_overflow || !is_function(wanted)) return is_function(wanted);
   stack_t current;
   const struct thread *thread = own_thread();
@@ -66,10 +69,16 @@ void raise_after_return(int signal, void *context) {
   os_raise(signal);
 }
 
+// A language's backtrace would only bury a finding that has a block to show.
+static bool is_left_to_crash_reporter(const struct sigaction *wanted) {
+  const struct thread *thread = own_thread();
+  return is_crash_reporter((uintptr_t)wanted->sa_handler) && (!watching || !thread || thread->faults.is_plain_crash);
+}
+
 void pass_signal_on(int signal, siginfo_t *info, void *context, bool handled) {
   struct watched_signal *watched = watched_signal(signal);
   struct sigaction wanted = watched->wanted;
-  if (!handled) {
+  if (!handled && !is_left_to_crash_reporter(&wanted)) {
     REAL(sigaction)(signal, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
     raise_after_return(signal, context);
     return;

@@ -1,0 +1,28 @@
+#include <stdio.h>
+
+#include "../../../os/os.h"
+#include "../../../os/text.h"
+#include "../abi.h"
+
+static struct module printing_runtime;
+static char last_printed[2048];
+static uint64_t printing_thread;
+
+const struct class_metadata *swift_class_metadata(uintptr_t cls) {
+  return (const struct class_metadata *)(cls + 2 * sizeof cls);
+}
+
+void watch_fatal_errors(const struct module *swift_runtime) { printing_runtime = *swift_runtime; }
+
+// The Swift runtime keeps no copy of an error that it has printed, and its own functions cannot be replaced.
+INTERPOSE(int, fputs, const char *text, FILE *stream) {
+  if (UNLIKELY(CALLER - printing_runtime.start < printing_runtime.end - printing_runtime.start) && stream == stderr) {
+    size_t length = MIN(strlen(text), sizeof last_printed - 1);
+    memcpy(last_printed, text, length);
+    last_printed[length] = '\0';
+    printing_thread = os_thread_id();
+  }
+  return REAL(fputs)(text, stream);
+}
+
+const char *last_fatal_error(void) { return printing_thread == os_thread_id() ? last_printed : NULL; }
