@@ -1,3 +1,6 @@
+import { realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { isSwiftSymbol } from '../core/analysis/swift/names';
 import { findTool } from '../host/find-lldb';
 import { runTool } from './run-tool';
 
@@ -18,15 +21,28 @@ function demangleSimply(symbol: string): string | undefined {
   return `${vtable ? 'vtable for ' : ''}${names.join('::')}`;
 }
 
-/** Learns the C++ names among `symbols`, in one run of c++filt where that is needed. */
-export async function learnNames(symbols: string[]): Promise<void> {
-  const isNew = (symbol: string) => /^_Z[\w.$]+$/.test(symbol) && !known.has(symbol) && !demangleSimply(symbol);
-  const wanted = [...new Set(symbols.filter(isNew))];
-  const tool = wanted.length > 0 && (findTool('c++filt') ?? findTool('llvm-cxxfilt'));
+/** A distribution may put only `swift` itself on the path. */
+function findSwiftDemangler(): string | undefined {
+  const swift = findTool('swift');
+  return findTool('swift-demangle') ?? (swift && join(dirname(realpathSync(swift)), 'swift-demangle'));
+}
+
+async function learnWith(find: () => string | undefined, args: string[], symbols: string[]): Promise<void> {
+  const wanted = [...new Set(symbols.filter((symbol) => /^[\w.$]+$/.test(symbol) && !known.has(symbol)))];
+  const tool = wanted.length > 0 && find();
   if (!tool) return;
-  const output = await runTool(tool, ['-n'], `${wanted.join('\n')}\n`).catch(() => '');
+  const output = await runTool(tool, args, `${wanted.join('\n')}\n`).catch(() => '');
   const names = output.trimEnd().split('\n');
   if (names.length === wanted.length) wanted.forEach((symbol, index) => known.set(symbol, names[index] || symbol));
+}
+
+/** Learns the C++ and Swift names among `symbols`, in one run of each language's tool where that is needed. */
+export async function learnNames(symbols: string[]): Promise<void> {
+  const cpp = symbols.filter((symbol) => symbol.startsWith('_Z') && !demangleSimply(symbol));
+  await Promise.all([
+    learnWith(() => findTool('c++filt') ?? findTool('llvm-cxxfilt'), ['-n'], cpp),
+    learnWith(findSwiftDemangler, ['--simplified', '--compact'], symbols.filter(isSwiftSymbol)),
+  ]);
 }
 
 export function demangle(symbol: string): string {
