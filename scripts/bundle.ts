@@ -1,5 +1,7 @@
 import { type BuildOptions, buildSync } from 'esbuild';
-import { chmodSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { PARSER_FILES } from '../src/symbols/source/parser';
 
 const forNode: BuildOptions = {
   bundle: true,
@@ -9,6 +11,13 @@ const forNode: BuildOptions = {
   mainFields: ['module', 'main'],
   logLevel: 'warning',
 };
+
+function copyParser(): void {
+  const files = Object.values(PARSER_FILES);
+  for (const file of files) copyFileSync(join('node_modules', file), join('dist', basename(file)));
+  const licence = (name: string) => `${name}\n\n${readFileSync(join('node_modules', name, 'LICENSE'), 'utf8')}`;
+  writeFileSync('dist/tree-sitter-licences.txt', [...new Set(files.map(dirname))].map(licence).join('\n'));
+}
 
 export function bundleAll(): void {
   buildSync({
@@ -20,6 +29,7 @@ export function bundleAll(): void {
     banner: { js: '#!/usr/bin/env node' },
   });
   chmodSync('dist/cli.js', 0o755);
+  copyParser();
   // These two are over half of the code, and every run would have to parse them.
   buildSync({ ...forNode, entryPoints: ['src/cli/decode-input.ts', 'src/cli/language-server.ts'], outdir: 'dist' });
   buildSync({

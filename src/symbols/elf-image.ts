@@ -1,5 +1,6 @@
 // Written by hand: npm's ELF readers (elfinfo, elfy) parse a whole file, and a finding needs a few bytes of large ones.
 // The numbers are those of <elf.h>. Only 64-bit, little-endian files can have been watched.
+import { inflateSync } from 'node:zlib';
 import type { ReadBytes } from './binary/traits';
 import { type ImageContents, stringAt, SymbolMatcher } from './symbol-table';
 
@@ -8,6 +9,7 @@ const SYMBOL_TYPES = { object: 1, function: 2, indirectFunction: 10 };
 const NOTE_SEGMENT = 4;
 const BUILD_ID_NOTE = 3;
 const SYMBOL_SIZE = 24;
+const COMPRESSED = { flag: 0x800, headerSize: 24 };
 
 /** Reads a 64-bit field without making a BigInt, which matters in a table of a million symbols. */
 const wide = (bytes: Buffer, at: number) => bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32;
@@ -46,6 +48,7 @@ export function readElfImage(read: ReadBytes): ImageContents | undefined {
   const sections = entries(read, wide(header, 40), header.readUInt16LE(60), 64).map((entry) => ({
     name: entry.readUInt32LE(0),
     type: entry.readUInt32LE(4),
+    isCompressed: (entry.readUInt32LE(8) & COMPRESSED.flag) !== 0,
     offset: wide(entry, 24),
     size: wide(entry, 32),
     link: entry.readUInt32LE(40),
@@ -69,5 +72,9 @@ export function readElfImage(read: ReadBytes): ImageContents | undefined {
     debugLink: stringAt(contents(named('.gnu_debuglink')), 0) || undefined,
     symbolsAt: (from, addresses) =>
       matchSymbols(contents(table, from), contents(sections[table?.link ?? -1], from), addresses),
+    section(from, name) {
+      const bytes = contents(named(name), from);
+      return named(name)?.isCompressed ? inflateSync(bytes.subarray(COMPRESSED.headerSize)) : bytes;
+    },
   };
 }

@@ -8,6 +8,7 @@ import { type Image, withFile } from './image';
 import { type LineRequest, readLines } from './line-readers';
 import { readSlots } from './locals';
 import { imagesUnder, locate, type Located } from './locate';
+import { openSources } from './source/sources';
 import { statementReader } from './source-files';
 
 export interface SymbolOptions {
@@ -124,6 +125,19 @@ function framesAt({ lines, symbols, image }: ModuleSymbols, address: number): Fr
   return symbol ? [{ function: demangle(symbol) }] : [];
 }
 
+/** The source files that the stacks pass through, each with the file that it was built into. */
+function sourceFiles(modules: Map<number | undefined, ModuleSymbols>, evidence: Evidence) {
+  const files = new Map<string, Image | undefined>();
+  const add = (frames: Frame[] = [], image?: Image) => frames.forEach(({ file }) => file && files.set(file, image));
+  for (const { module, code, lines, image } of modules.values()) {
+    if (module.app) code.forEach((address) => add(lines.get(address), image));
+  }
+  for (const { resolved, module } of Object.values(evidence.stacks).flatMap(({ frames }) => frames)) {
+    if (modules.get(module)?.module.app !== false) add(resolved, modules.get(module)?.image);
+  }
+  return files;
+}
+
 export async function lookUp(
   evidence: Evidence,
   { lldbDapPath, symbolFolders = [] }: SymbolOptions,
@@ -159,6 +173,7 @@ export async function lookUp(
     slotsAt: (location) => modules.get(location.module)?.slots.get(fileAddress(evidence, location, true)),
     demangle,
     statementAt: statementReader(),
+    sources: blocksOf(evidence).length > 0 && !evidence.query ? await openSources(sourceFiles(modules, evidence)) : undefined,
   };
   return { symbols, modules: [...modules.values()] };
 }

@@ -14,6 +14,8 @@ export interface ImageContents {
   debugLink?: string;
   /** For each address in the file, the symbol that covers it, never merely the nearest one before it. */
   symbolsAt(read: ReadBytes, addresses: number[]): Map<number, string>;
+  /** The contents of an ELF section, which are empty if there is none. */
+  section?(this: void, read: ReadBytes, name: string): Buffer;
 }
 
 export function stringAt(table: Buffer, offset: number): string {

@@ -1,6 +1,7 @@
 import type { Evidence, Location, Trace } from '../evidence';
 import type { Frame, Stack } from '../finding';
 import { baseName } from '../frames';
+import type { Sources } from '../source/syntax';
 
 /** Where in its frame a variable is kept. */
 export interface StackSlot {
@@ -22,12 +23,16 @@ export interface Symbols {
   demangle(symbol: string): string;
   /** The text of the statement that starts on a frame's line. */
   statementAt(frame: Frame): string | undefined;
+  /** Left out where none of the stacks' files is at hand. */
+  sources?: Sources;
 }
 
 const OWN_MODULE = /^liblldb-zombie\./;
 const SYSTEM_HEADER =
   /^\/usr\/(?:local\/)?include\/|^\/usr\/[\w-]+\/include\/|\/include\/c\+\+\/|\/lib\/(?:gcc|clang)[\w-]*\/|\.(?:sdk|xctoolchain)\//;
 const START_UP_CODE = /^(?:_start|__libc_start_\w+)$/;
+
+export const isSystemHeader = (file: string): boolean => SYSTEM_HEADER.test(file);
 
 /** GNU runtimes spell -[Class(Category) set:to:] as _i_Class_Category_set_to_. */
 export function demangleObjectiveC(name: string): string {
@@ -63,7 +68,7 @@ export class StackReader {
     const frames = (found.length > 0 ? found : [{}]).map((frame, index, { length }): Frame => {
       const name = functionName(frame.function, index === length - 1 ? location.method : undefined);
       const inSystemModule = module ? !module.app : !location.resolved;
-      const library = frame.library || inSystemModule || SYSTEM_HEADER.test(frame.file ?? '');
+      const library = frame.library || inSystemModule || isSystemHeader(frame.file ?? '');
       return withoutGaps({
         function: name,
         file: frame.file,
