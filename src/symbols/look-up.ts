@@ -173,7 +173,8 @@ export async function lookUp(
     slotsAt: (location) => modules.get(location.module)?.slots.get(fileAddress(evidence, location, true)),
     demangle,
     statementAt: statementReader(),
-    sources: blocksOf(evidence).length > 0 && !evidence.query ? await openSources(sourceFiles(modules, evidence)) : undefined,
+    sources:
+      blocksOf(evidence).length > 0 && !evidence.query ? await openSources(sourceFiles(modules, evidence)) : undefined,
   };
   return { symbols, modules: [...modules.values()] };
 }

@@ -1,4 +1,4 @@
-// A field is given an autoreleased object, and -dealloc releases it. The fix is not in -dealloc alone.
+// A field is given an autoreleased object, and -dealloc releases it. The release is right.
 // expect: {"kind":"zombie-message","className":"Cache","selector":"release","suspect":null}
 #import <Foundation/Foundation.h>
 
@@ -12,11 +12,11 @@
 @end
 @implementation Store
 - (id)init {
-  if ((self = [super init])) cache = [[Cache new] autorelease];  // @alloc @perhaps
+  if ((self = [super init])) cache = [[Cache new] autorelease];  // @alloc @fix
   return self;
 }
 - (void)dealloc {
-  [cache release];  // @use @perhaps
+  [cache release];  // @use
   [super dealloc];
 }
 @end

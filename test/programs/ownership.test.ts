@@ -38,7 +38,8 @@ describe('built with -O0', () => {
     expectExplained(testCase, findingsOf(testCase));
     const [finding] = findingsOf(testCase);
     expect(linesOf(finding.possibleSuspects ?? [])).toEqual(linesMarked(testCase, /@perhaps/));
-    if (!finding.suspect && !finding.possibleSuspects) expect(finding.verdict).toContain('Every release is balanced');
+    if (!finding.suspect && !finding.possibleSuspects && !finding.fix)
+      expect(finding.verdict).toContain('Every release is balanced');
   });
 });
 

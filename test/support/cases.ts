@@ -15,8 +15,9 @@ export function readCase(path: string) {
     for (const [, name] of (line.split('//')[1] ?? '').matchAll(/@(alloc|free|use|suspect)\b/g))
       marks[name] = index + 1;
   });
+  const fixes = lines.flatMap((line, index) => (/\/\/.*@fix\b/.test(line) ? [index + 1] : []));
   const expected = header('expect') === 'nothing' ? undefined : JSON.parse(header('expect'));
-  return { path, name: basename(path), marks, expected, options: words('options'), cflags: words('cflags') };
+  return { path, name: basename(path), marks, fixes, expected, options: words('options'), cflags: words('cflags') };
 }
 
 export type Case = ReturnType<typeof readCase>;
@@ -45,6 +46,7 @@ export function expectExplained(testCase: Case, findings) {
   if (fields.kind === 'crash') expect(first.freed).toBeUndefined();
   if (suspect === null) expect(first.suspect).toBeUndefined();
   if (testCase.marks.suspect) expect(first.suspect?.frame.line, 'the suspect').toBe(testCase.marks.suspect);
+  if (testCase.fixes.length > 0) expect(testCase.fixes, 'the line to edit').toContain(first.fix?.frame.line);
   if (holder) expect(first.holders?.map(({ name }) => name)).toContain(holder);
 }
 

@@ -1,11 +1,24 @@
 // Who may say what the mistake was. The first explainer to answer is believed.
-import type { Finding } from '../finding';
+import type { Finding, HistoryEvent, Suspect } from '../finding';
+import { explainFreedField } from './cause/freed-field';
+import { explainObject } from './cause/objects';
 import type { Explainer, Scene } from './scene';
 import { withoutGaps } from './symbols';
 
 const EXPLAINERS: Explainer[] = [
   // Each is on a line of its own, the most particular first.
+  explainObject,
+  explainFreedField,
 ];
+
+function withSuspectMarked(history: HistoryEvent[], suspect: Suspect | undefined): HistoryEvent[] {
+  const isMadeThere = ({ event, stack }: HistoryEvent) =>
+    event.endsWith('release') && stack.frames.find((frame) => !frame.library) === suspect?.frame;
+  const index = suspect ? history.findLastIndex(isMadeThere) : -1;
+  return history.map((event, i) =>
+    withoutGaps(i === index ? { ...event, suspect: true, balanced: undefined } : { ...event, suspect: undefined }),
+  );
+}
 
 /** An answer takes the place of all that the pairing of retains and releases concluded. */
 export function withMistake(scene: Scene): Finding {
@@ -16,9 +29,7 @@ export function withMistake(scene: Scene): Finding {
     const keepsMarks = mistake.suspect !== undefined && mistake.suspect === finding.suspect;
     return withoutGaps({
       ...finding,
-      history: keepsMarks
-        ? finding.history
-        : finding.history?.map((each) => withoutGaps({ ...each, suspect: undefined })),
+      history: keepsMarks ? finding.history : finding.history && withSuspectMarked(finding.history, mistake.suspect),
       suspect: undefined,
       possibleSuspects: undefined,
       verdict: undefined,

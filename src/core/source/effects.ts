@@ -69,9 +69,11 @@ const COUNTING = ['retain', 'release', 'autorelease'] as const;
 function addEffects(code: Code, step: Step, at: Expression, isBare: boolean): void {
   const add = (does: Effect['does'], subject?: Expression, place = code.placeOf(subject), where = at) =>
     code.effects.push({ does, at: where, subject, place, isBare, step, order: code.effects.length, code });
-  const visit = (parts: Expression[], areBare = false) => parts.forEach((part) => addEffects(code, step, part, areBare));
+  const visit = (parts: Expression[], areBare = false) =>
+    parts.forEach((part) => addEffects(code, step, part, areBare));
   // To name a place in order to store into it or to release it is not to read it.
-  const visitInside = (part: Expression) => visit(part.kind !== 'assign' && code.placeOf(part) ? partsOf(part) : [part]);
+  const visitInside = (part: Expression) =>
+    visit(part.kind !== 'assign' && code.placeOf(part) ? partsOf(part) : [part]);
 
   if (at.kind === 'assign') {
     const { target, value } = at;
@@ -79,7 +81,13 @@ function addEffects(code: Code, step: Step, at: Expression, isBare: boolean): vo
     if (target.kind === 'member') visit([target.of]);
     add('store', value, code.placeOf(target));
     if (target.kind !== 'member' || !target.isDotted) return;
-    add('call', undefined, undefined, { ...at, kind: 'call', name: setterOf(target.name), receiver: target.of, args: [value] });
+    add('call', undefined, undefined, {
+      ...at,
+      kind: 'call',
+      name: setterOf(target.name),
+      receiver: target.of,
+      args: [value],
+    });
     return;
   }
   if (at.kind === 'call') {

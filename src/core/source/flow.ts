@@ -16,7 +16,9 @@ const isIn = (branch: Branch | undefined, step: Step) => !!branch && step.branch
 
 function exitsBetween(a: Effect, b: Effect): Step[] {
   const isBetween = ({ start }: Step) => start >= a.step.start && start < b.step.start;
-  return a.code.routine.body().steps.filter((step) => (step.role === 'return' || step.role === 'leave') && isBetween(step));
+  return a.code.routine
+    .body()
+    .steps.filter((step) => (step.role === 'return' || step.role === 'leave') && isBetween(step));
 }
 
 /** `b` cannot run unless `a` has. */
@@ -33,7 +35,8 @@ export function mayReach(a: Effect, b: Effect): boolean {
 /** Once `a` has run, `b` will. */
 export function alwaysLeadsTo(a: Effect, b: Effect): boolean {
   if (a.code !== b.code || a.order >= b.order || !encloses(b.step, a.step)) return false;
-  const skips = (exit: Step) => exit.role === 'return' || isIn(exit.branches.at(-2), b.step) || exit.branches.length < 2;
+  const skips = (exit: Step) =>
+    exit.role === 'return' || isIn(exit.branches.at(-2), b.step) || exit.branches.length < 2;
   return !exitsBetween(a, b).some((exit) => !excludeEachOther(exit, a.step) && skips(exit));
 }
 
@@ -52,7 +55,9 @@ export function reachingStores(key: string, use: Effect): (Effect | undefined)[]
   const stores = mentionsOf(key, use).filter(({ does }) => does === 'store');
   const last = stores.findLast((store) => dominates(store, use));
   const later = stores.filter((store) => store.order > (last?.order ?? -1) && mayReach(store, use));
-  const fromLastRound = stores.filter((store) => store.order >= use.order && repeatsAfter(last, use) && isIn(loopOf(use.step), store.step));
+  const fromLastRound = stores.filter(
+    (store) => store.order >= use.order && repeatsAfter(last, use) && isIn(loopOf(use.step), store.step),
+  );
   return [last, ...later, ...fromLastRound];
 }
 

@@ -39,8 +39,14 @@ export class Holdings {
   private mayReturnOwned(code: Code): boolean {
     if (this.returning.has(code)) return this.returning.get(code) ?? false;
     this.returning.set(code, false);
-    const results = code.effects.filter(({ step, at }) => step.role === 'return' && at.start === step.value?.start && at.end === step.value.end);
-    const mayBe = results.some((result) => this.ofValue(result.at, result, DEEPEST - 2).some(({ references = 0, movedFrom }) => references > 0 && !movedFrom && !this.isKept(result)));
+    const results = code.effects.filter(
+      ({ step, at }) => step.role === 'return' && at.start === step.value?.start && at.end === step.value.end,
+    );
+    const mayBe = results.some((result) =>
+      this.ofValue(result.at, result, DEEPEST - 2).some(
+        ({ references = 0, movedFrom }) => references > 0 && !movedFrom && !this.isKept(result),
+      ),
+    );
     this.returning.set(code, mayBe);
     return mayBe;
   }
@@ -48,7 +54,8 @@ export class Holdings {
   /** A shared instance or a cached value is returned, but its reference stays in a field. */
   private isKept(result: Effect): boolean {
     const key = result.place?.key;
-    const keeps = ({ does, place, subject, code }: Effect) => does === 'store' && !place?.isLocal && code.placeOf(subject)?.key === key;
+    const keeps = ({ does, place, subject, code }: Effect) =>
+      does === 'store' && !place?.isLocal && code.placeOf(subject)?.key === key;
     return result.does === 'store' || (key !== undefined && result.code.effects.some(keeps));
   }
 
@@ -59,7 +66,9 @@ export class Holdings {
     if (GIVES_OWNERSHIP.test(name)) return one(1);
     if (name === 'autorelease') return one(0);
     if (INITIALIZES.test(name)) return isSelf(receiver) ? one(1) : this.ofValue(receiver, at, depth + 1);
-    const mayOwn = /Retained|^create(?![a-z])/.test(name) || (depth < 2 && this.program.routinesNamed(name).some((code) => this.mayReturnOwned(code)));
+    const mayOwn =
+      /Retained|^create(?![a-z])/.test(name) ||
+      (depth < 2 && this.program.routinesNamed(name).some((code) => this.mayReturnOwned(code)));
     return one(mayOwn ? undefined : 0);
   }
 
@@ -67,13 +76,21 @@ export class Holdings {
     const later = mentionsOf(place.key, at).filter((effect) => mayReach(at, effect));
     const next = later.find((effect) => effect.does === 'store' || isLoss(effect));
     const isMoved = next?.does === 'store' && !place.isDotted;
-    return { references: place.isElement && !isMoved ? undefined : Number(isMoved), via: [at], source, movedFrom: isMoved ? place : undefined };
+    return {
+      references: place.isElement && !isMoved ? undefined : Number(isMoved),
+      via: [at],
+      source,
+      movedFrom: isMoved ? place : undefined,
+    };
   }
 
   private ofLocal(source: Expression, { key, name }: Place, at: Effect, depth: number): Origin[] {
     const mentions = mentionsOf(key, at);
     const isParameter = isSelf(source) || at.code.routine.parameters.some((each) => each.name === name);
-    const isSetElsewhere = at.code.effects.some(({ at: call }) => call.kind === 'call' && call.args.some((arg) => arg.kind === 'address' && at.code.placeOf(arg.of)?.key === key));
+    const isSetElsewhere = at.code.effects.some(
+      ({ at: call }) =>
+        call.kind === 'call' && call.args.some((arg) => arg.kind === 'address' && at.code.placeOf(arg.of)?.key === key),
+    );
     if (isSetElsewhere) return [{ via: [], source }];
     return reachingStores(key, at).flatMap((store) => {
       const onEntry: Origin[] = isParameter ? [{ references: 0, via: [], source }] : [];
@@ -109,8 +126,12 @@ export class Holdings {
       return later.filter((effect) => !next || effect.order < next.order || !dominates(next, effect));
     };
     const before = given?.isLocal ? [] : mentionsOf(given?.key, store).filter((effect) => mayReach(effect, store));
-    const retains = [...before, ...until(place?.key), ...until(given?.key)].filter(({ does, isBare }) => does === 'retain' && isBare);
+    const retains = [...before, ...until(place?.key), ...until(given?.key)].filter(
+      ({ does, isBare }) => does === 'retain' && isBare,
+    );
     const losses = given?.isLocal ? until(given.key).filter(isLoss).slice(0, 1) : [];
-    return this.ofValue(subject, store).map((origin) => adjusted(origin, retains.length - losses.length, [store, ...retains]));
+    return this.ofValue(subject, store).map((origin) =>
+      adjusted(origin, retains.length - losses.length, [store, ...retains]),
+    );
   }
 }

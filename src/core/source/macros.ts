@@ -8,7 +8,13 @@ const DEEPEST = 4;
 /** The locals of a macro get this before their names. */
 export const MACRO_LOCAL = '#';
 
-const siteOf = ({ start, end, line, endLine, macro, name }: Use) => ({ start, end, line, endLine, macro: macro ?? name });
+const siteOf = ({ start, end, line, endLine, macro, name }: Use) => ({
+  start,
+  end,
+  line,
+  endLine,
+  macro: macro ?? name,
+});
 
 const MESSAGES: [RegExp, string][] = [
   [/^(?:(?:TEST_)?RETAIN|CFRetain|CFBridgingRetain|objc_retain)$/, 'retain'],
@@ -25,7 +31,13 @@ const ASSIGNING = new Map([
 function wellKnown(use: Use): Expression | undefined {
   const [site, [first, second]] = [siteOf(use), use.args];
   if (!first) return undefined;
-  const send = (name: string, receiver: Expression): Expression => ({ ...site, kind: 'call', name, receiver, args: [] });
+  const send = (name: string, receiver: Expression): Expression => ({
+    ...site,
+    kind: 'call',
+    name,
+    receiver,
+    args: [],
+  });
   const replace = (value: Expression): Expression => ({
     ...site,
     kind: 'other',
@@ -59,7 +71,8 @@ function substituted(use: Use, { parameters, body }: Macro): Expression {
 }
 
 export function expandMacros(expression: Expression, find: MacroFinder, depth = 0): Expression {
-  if (expression.kind !== 'call' || expression.receiver) return mapParts(expression, (part) => expandMacros(part, find, depth));
+  if (expression.kind !== 'call' || expression.receiver)
+    return mapParts(expression, (part) => expandMacros(part, find, depth));
   const use = { ...expression, args: expression.args.map((part) => expandMacros(part, find, depth)) };
   const known = wellKnown(use);
   const macro = !known && depth < DEEPEST ? find(use.name) : undefined;

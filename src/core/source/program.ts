@@ -1,7 +1,15 @@
 // Questions about the whole program: which field a name means, and who else touches it.
 import type { Frame } from '../finding';
 import { type Code, type Effect, isSelf, type Place, readCode, setterOf } from './effects';
-import { type Declaration, type Expression, type Macro, type Routine, routineAt, type Sources, type Unit } from './syntax';
+import {
+  type Declaration,
+  type Expression,
+  type Macro,
+  type Routine,
+  routineAt,
+  type Sources,
+  type Unit,
+} from './syntax';
 
 export type Declared = Declaration & { unit: Unit };
 
@@ -59,7 +67,8 @@ export class Program {
   /** The class, and then each of its superclasses. */
   lineage(className: string | undefined): string[] {
     const names: string[] = [];
-    for (let name = className; name && !names.includes(name); name = this.classes.get(name)?.superclass) names.push(name);
+    for (let name = className; name && !names.includes(name); name = this.classes.get(name)?.superclass)
+      names.push(name);
     return names;
   }
 
@@ -75,7 +84,8 @@ export class Program {
   private macro(name: string, unit: Unit): Macro | undefined {
     const within = ({ macros }: Unit) => macros.findLast((macro) => macro.name === name);
     const defines = new RegExp(String.raw`define\s+${escaped(name)}\(`);
-    const inHeaders = () => this.unitsWhere((text, file) => /\.p?c?h\w*$/.test(file) && defines.test(text)).map(within)[0];
+    const inHeaders = () =>
+      this.unitsWhere((text, file) => /\.p?c?h\w*$/.test(file) && defines.test(text)).map(within)[0];
     return within(unit) ?? (/[A-Z]/.test(name) ? remembered(this.macros, name, inHeaders) : undefined);
   }
 
@@ -86,7 +96,8 @@ export class Program {
   /** The lines of a file that has changed since the build are not the lines that ran. */
   codeAt({ file, line, function: name, library }: Frame): Code | undefined {
     const unit = file && !library && this.sources.sinceBuild(file) !== 'changed' ? this.sources.unit(file) : undefined;
-    const isNamed = (each: Routine) => name === each.name || (name?.includes(`[${each.className}`) && name.endsWith(` ${each.name}]`));
+    const isNamed = (each: Routine) =>
+      name === each.name || (name?.includes(`[${each.className}`) && name.endsWith(` ${each.name}]`));
     const routine = line ? routineAt(unit, line) : unit?.routines.find(isNamed);
     return unit && routine && this.code(unit, routine);
   }
@@ -94,7 +105,8 @@ export class Program {
   private codesMentioning(word: string, units: Unit[], fits: (routine: Routine) => boolean = () => true): Code[] {
     return units.flatMap((unit) => {
       const hidden = unit.macros.filter(({ text }) => text.includes(word)).map(({ name }) => name);
-      const mentions = ({ start, end }: Routine) => [word, ...hidden].some((each) => unit.text.slice(start, end).includes(each));
+      const mentions = ({ start, end }: Routine) =>
+        [word, ...hidden].some((each) => unit.text.slice(start, end).includes(each));
       return unit.routines.filter((each) => fits(each) && mentions(each)).map((each) => this.code(unit, each));
     });
   }
@@ -102,7 +114,10 @@ export class Program {
   /** Every function or method of that name, in any class. */
   routinesNamed(name: string): Code[] {
     const word = name.split(':')[0] ?? '';
-    const heading = new RegExp(String.raw`^(?:[ \t]*[-+]\s*\([^)]*\)\s*|\w[^\n(;=]*[\s*:])?${escaped(word)}\b[^;{]*;?\s*\{`, 'm');
+    const heading = new RegExp(
+      String.raw`^(?:[ \t]*[-+]\s*\([^)]*\)\s*|\w[^\n(;=]*[\s*:])?${escaped(word)}\b[^;{]*;?\s*\{`,
+      'm',
+    );
     const find = () => this.unitsWhere((text) => text.includes(word) && heading.test(text));
     return remembered(this.routines, name, () => this.codesMentioning(word, find(), (each) => each.name === name));
   }
@@ -116,10 +131,13 @@ export class Program {
 
   private ownIvar(className: string, name: string): Field | undefined {
     const units = this.unitsOf(className);
-    const all = units.flatMap((unit) => unit.declarations.filter((each) => each.className === className).map((each) => ({ ...each, unit })));
+    const all = units.flatMap((unit) =>
+      unit.declarations.filter((each) => each.className === className).map((each) => ({ ...each, unit })),
+    );
     const links = units.flatMap(({ synthesized }) => synthesized).filter((each) => each.className === className);
     const ivarOf = (property: string) => links.find((link) => link.property === property)?.ivar;
-    const backs = ({ name: property }: Declared) => (ivarOf(property) ?? `_${property}`) === name || (!ivarOf(property) && property === name && declared);
+    const backs = ({ name: property }: Declared) =>
+      (ivarOf(property) ?? `_${property}`) === name || (!ivarOf(property) && property === name && declared);
     const declared = all.find((each) => !each.attributes && each.name === name);
     // A class extension may declare a read-only property again, with its real attributes.
     const properties = all.filter((each) => each.attributes && backs(each));
@@ -141,8 +159,13 @@ export class Program {
     const fits = (name: string) => name === accessor || setterOf(name) === accessor;
     for (const each of this.lineage(className)) {
       const units = this.unitsOf(each);
-      const link = units.flatMap(({ synthesized }) => synthesized).find((one) => one.className === each && fits(one.property));
-      const { name } = units.flatMap(({ declarations }) => declarations).find((one) => one.className === each && one.attributes && fits(one.name)) ?? {};
+      const link = units
+        .flatMap(({ synthesized }) => synthesized)
+        .find((one) => one.className === each && fits(one.property));
+      const { name } =
+        units
+          .flatMap(({ declarations }) => declarations)
+          .find((one) => one.className === each && one.attributes && fits(one.name)) ?? {};
       const field = link ? this.ivar(each, link.ivar) : name && (this.ivar(each, `_${name}`) ?? this.ivar(each, name));
       if (field) return field;
     }
@@ -152,11 +175,19 @@ export class Program {
   /** With no `unit`, it is looked for in every file. */
   global(name: string, unit?: Unit): Field {
     const isStatic = new RegExp(String.raw`\bstatic\b[^;(){}]*\b${escaped(name)}\s*[=;,[]`);
-    const homes = unit ? [unit].filter(({ text }) => isStatic.test(text)) : this.unitsWhere((text) => isStatic.test(text));
+    const homes = unit
+      ? [unit].filter(({ text }) => isStatic.test(text))
+      : this.unitsWhere((text) => isStatic.test(text));
     const home = homes.length === 1 ? homes[0] : undefined;
     return remembered(this.fields, `${home?.file} ${name}`, () => {
       const declaration = home?.declarations.find((each) => !each.className && each.name === name);
-      return { name, label: name, kind: 'global', unit: home, declared: home && declaration && { ...declaration, unit: home } };
+      return {
+        name,
+        label: name,
+        kind: 'global',
+        unit: home,
+        declared: home && declaration && { ...declaration, unit: home },
+      };
     });
   }
 
@@ -175,12 +206,20 @@ export class Program {
     const { name, owner, isDotted } = place;
     const { className, kind } = code.routine;
     if (!owner) {
-      const isMember = kind === 'function' && className && !code.unit.declarations.some((each) => !each.className && each.name === name);
-      return (kind === '-' ? this.ivar(className, name) : undefined) ?? (isMember ? this.member(name) : this.global(name, code.unit));
+      const isMember =
+        kind === 'function' &&
+        className &&
+        !code.unit.declarations.some((each) => !each.className && each.name === name);
+      return (
+        (kind === '-' ? this.ivar(className, name) : undefined) ??
+        (isMember ? this.member(name) : this.global(name, code.unit))
+      );
     }
     const type = this.typeOf(owner, code);
     if (isDotted) return this.property(type, name) ?? this.member(name);
-    return this.ivar(type, name) ?? (type && type !== 'id' ? undefined : this.ivar(className, name)) ?? this.member(name);
+    return (
+      this.ivar(type, name) ?? (type && type !== 'id' ? undefined : this.ivar(className, name)) ?? this.member(name)
+    );
   }
 
   /** The members of structs and of C++ classes are told apart by their names alone. */
@@ -190,7 +229,10 @@ export class Program {
 
   private unitsThatMayTouch({ name, kind, className = '', unit }: Field): Unit[] {
     if (unit) return [unit];
-    const [named, reached] = [new RegExp(String.raw`\b${escaped(name)}\b`), new RegExp(String.raw`(?:->|\.)${escaped(name)}\b`)];
+    const [named, reached] = [
+      new RegExp(String.raw`\b${escaped(name)}\b`),
+      new RegExp(String.raw`(?:->|\.)${escaped(name)}\b`),
+    ];
     if (kind !== 'ivar') return this.unitsWhere((text) => (kind === 'global' ? named : reached).test(text));
     const heirs = [...this.classes].filter(([each]) => this.lineage(each).includes(className));
     const files = new Set(heirs.flatMap(([, each]) => [...each.files]));
@@ -202,7 +244,8 @@ export class Program {
   effectsOn(field: Field): Effect[] {
     const isOn = ({ place, code }: Effect) =>
       place?.name === field.name && !(place.isDotted && field.kind === 'ivar') && this.fieldOf(place, code) === field;
-    const find = () => this.codesMentioning(field.name, this.unitsThatMayTouch(field)).flatMap(({ effects }) => effects.filter(isOn));
+    const find = () =>
+      this.codesMentioning(field.name, this.unitsThatMayTouch(field)).flatMap(({ effects }) => effects.filter(isOn));
     return remembered(this.effects, field, find);
   }
 }

@@ -8,7 +8,17 @@ export interface BuiltFile {
 }
 
 const CONTENT = { path: 1, directory: 2, md5: 5 };
-const FORM = { data2: 0x05, data4: 0x06, data8: 0x07, string: 0x08, data1: 0x0b, strp: 0x0e, udata: 0x0f, data16: 0x1e, lineStrp: 0x1f };
+const FORM = {
+  data2: 0x05,
+  data4: 0x06,
+  data8: 0x07,
+  string: 0x08,
+  data1: 0x0b,
+  strp: 0x0e,
+  udata: 0x0f,
+  data16: 0x1e,
+  lineStrp: 0x1f,
+};
 const SIZES = { [FORM.data1]: 1, [FORM.data2]: 2, [FORM.data4]: 4, [FORM.data8]: 8 };
 
 class Cursor {
@@ -35,7 +45,8 @@ class Cursor {
     if (form === FORM.strp) return stringAt(this.section('.debug_str'), this.number(4));
     if (form === FORM.udata) return this.leb128();
     if (form === FORM.data16) return this.bytes.toString('hex', start, (this.at += 16));
-    if (form === FORM.string) return this.bytes.toString('utf8', start, (this.at = this.bytes.indexOf(0, start) + 1) - 1);
+    if (form === FORM.string)
+      return this.bytes.toString('utf8', start, (this.at = this.bytes.indexOf(0, start) + 1) - 1);
     const size = SIZES[form];
     if (!size) throw new RangeError(`form ${form} is not known`);
     return this.number(size);
@@ -57,7 +68,11 @@ function filesOfTable(table: Buffer, section: (name: string) => Buffer): BuiltFi
     const cursor = new Cursor(table, section, OPCODE_BASE_AT + table.readUInt8(OPCODE_BASE_AT));
     const folders = cursor.entries().map((entry) => String(entry.get(CONTENT.path)));
     return cursor.entries().map((entry) => ({
-      path: resolve(folders[0] ?? '', folders[Number(entry.get(CONTENT.directory))] ?? '', String(entry.get(CONTENT.path))),
+      path: resolve(
+        folders[0] ?? '',
+        folders[Number(entry.get(CONTENT.directory))] ?? '',
+        String(entry.get(CONTENT.path)),
+      ),
       md5: entry.get(CONTENT.md5)?.toString(),
     }));
   } catch {
@@ -68,7 +83,7 @@ function filesOfTable(table: Buffer, section: (name: string) => Buffer): BuiltFi
 /** A table that is damaged, or of an earlier version, gives none. */
 export function builtFiles(section: (name: string) => Buffer): BuiltFile[] {
   const [tables, files] = [section('.debug_line'), [] as BuiltFile[][]];
-  for (let at = 0; at + 4 <= tables.length; ) {
+  for (let at = 0; at + 4 <= tables.length;) {
     files.push(filesOfTable(tables.subarray(at, (at += 4 + tables.readUInt32LE(at))), section));
   }
   return files.flat();

@@ -27,13 +27,18 @@ function readBytes(file: string): Buffer | undefined {
 }
 
 export function readText(file: string): string | undefined {
-  return readBytes(file)?.toString().replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+  return readBytes(file)
+    ?.toString()
+    .replace(/^\ufeff/, '')
+    .replace(/\r\n?/g, '\n');
 }
 
 function filesBuiltInto({ path, section }: Image): BuiltFile[] {
   const files = withFile(path, (read) => {
     const known = new Map<string, Buffer>();
-    return section && builtFiles((name) => known.get(name) ?? (known.set(name, section(read, name)).get(name) as Buffer));
+    return (
+      section && builtFiles((name) => known.get(name) ?? (known.set(name, section(read, name)).get(name) as Buffer))
+    );
   });
   return files ?? [];
 }
@@ -76,7 +81,9 @@ const modified = (path: string) => withFile(path, () => statSync(path).mtimeMs) 
 function sinceBuild(file: string, built: BuiltFile[], images: Image[]): ReturnType<Sources['sinceBuild']> {
   const sums = built.flatMap(({ path, md5 }) => (path === resolve(file) && md5 ? [md5] : []));
   if (sums.length > 0) {
-    const sum = createHash('md5').update(readBytes(file) ?? '').digest('hex');
+    const sum = createHash('md5')
+      .update(readBytes(file) ?? '')
+      .digest('hex');
     return sums.includes(sum) ? 'same' : 'changed';
   }
   return images.length > 0 && images.every(({ path }) => modified(file) <= modified(path)) ? 'same' : 'unknown';
@@ -94,7 +101,9 @@ export async function openSources(seen: Map<string, Image | undefined>): Promise
     if (grammar) parsers.set(grammar, await parserFor(grammar));
   }
 
-  const images = [...new Map(files.map((file) => [seen.get(file)?.path, seen.get(file)])).values()].filter((each) => !!each);
+  const images = [...new Map(files.map((file) => [seen.get(file)?.path, seen.get(file)])).values()].filter(
+    (each) => !!each,
+  );
   const built = once(() => images.flatMap(filesBuiltInto));
   const known = new Map<string, Unit | undefined>();
   return {
@@ -103,7 +112,12 @@ export async function openSources(seen: Map<string, Image | undefined>): Promise
       if (!known.has(file)) known.set(file, unitOf(file, parsers.get(grammarOf(file, forHeaders))));
       return known.get(file);
     },
-    texts: once(() => readAll(files.map((file) => resolve(file)), built())),
+    texts: once(() =>
+      readAll(
+        files.map((file) => resolve(file)),
+        built(),
+      ),
+    ),
     sinceBuild(file) {
       const image = seen.get(file);
       return sinceBuild(file, built(), image ? [image] : images);

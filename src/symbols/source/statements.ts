@@ -58,7 +58,13 @@ class BodyReader {
     if (!name || !items) return;
     if (field(node, 'type')) this.body.locals.push({ name: name.text, type: typeName(field(node, 'type')?.text) });
     const span = spanOf(items);
-    const value: Expression = { ...span, kind: 'call', name: 'nextObject', receiver: this.expression(items, branches), args: [] };
+    const value: Expression = {
+      ...span,
+      kind: 'call',
+      name: 'nextObject',
+      receiver: this.expression(items, branches),
+      args: [],
+    };
     this.add(name, 'test', { ...span, kind: 'assign', target: this.expression(name, branches), value }, branches);
   }
 
@@ -84,7 +90,8 @@ class BodyReader {
     }
     if (/^(?:for_|while_|do_)/.test(type)) {
       const inside = [...branches, { fork: node.startIndex, arm: 0, isLoop: true }];
-      if (!node.children.some((part) => part.type === 'in' || part.type === ':')) return this.fork(node, branches, () => 0, true);
+      if (!node.children.some((part) => part.type === 'in' || part.type === ':'))
+        return this.fork(node, branches, () => 0, true);
       this.enumerate(node, inside);
       return this.read(node.lastNamedChild ?? node, inside);
     }
@@ -95,7 +102,8 @@ class BodyReader {
     if (type === 'try_statement') {
       return this.fork(node, branches, (part) => (part.type === 'finally_clause' ? undefined : part.startIndex));
     }
-    if (isStatement(node) || /_clause$|^preproc_else$|^ERROR$/.test(type)) return this.fork(node, branches, () => undefined);
+    if (isStatement(node) || /_clause$|^preproc_else$|^ERROR$/.test(type))
+      return this.fork(node, branches, () => undefined);
     if (/_expression$|^identifier$/.test(type)) this.add(node, 'test', this.expression(node, branches), branches);
   }
 

@@ -40,11 +40,13 @@ function withoutTornArms(text: string): string {
     const texts = arms.map((arm) => text.slice(...arm).replace(DEFINITION, ''));
     const isTorn = isOff || !texts.every(isWhole);
     if (isTorn) cuts.push(...arms.toSpliced(isOff ? 1 : 0, 1));
-    if (isTorn || texts.some((arm) => MEMBER.test(arm))) cuts.push(...marks.map(({ start, end }): [number, number] => [start, end]));
+    if (isTorn || texts.some((arm) => MEMBER.test(arm)))
+      cuts.push(...marks.map(({ start, end }): [number, number] => [start, end]));
   }
   let kept = '';
   for (const [start, end] of cuts.sort((a, b) => a[0] - b[0])) {
-    if (end > kept.length) kept += text.slice(kept.length, start) + blank(text.slice(Math.max(start, kept.length), end));
+    if (end > kept.length)
+      kept += text.slice(kept.length, start) + blank(text.slice(Math.max(start, kept.length), end));
   }
   return kept + text.slice(kept.length);
 }

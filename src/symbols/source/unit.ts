@@ -38,7 +38,10 @@ function method(node: Node, body: Node, className: string | undefined): Routine 
 
 function plainFunction(node: Node, body: Node, className: string | undefined): Routine {
   const [declarator] = field(node, 'declarator')?.descendantsOfType('function_declarator') ?? [];
-  const [name = '', scope] = (declaredName(declarator)?.text ?? '').replace(/<[^>]*>/g, '').split('::').reverse();
+  const [name = '', scope] = (declaredName(declarator)?.text ?? '')
+    .replace(/<[^>]*>/g, '')
+    .split('::')
+    .reverse();
   const variable = (each: Node): Variable => ({
     name: declaredName(field(each, 'declarator'))?.text ?? '',
     type: typeName(field(each, 'type')?.text),

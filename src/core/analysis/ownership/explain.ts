@@ -16,7 +16,7 @@ export type Ownership = Pick<Finding, 'history' | 'foldedEvents' | 'suspect' | '
 const INCOMPLETE = 'Some retains or releases were not recorded, so no release can be blamed for certain.';
 
 /** A release that was sent to the zombie is in no history, but it has to be balanced like any other. */
-function lateRelease({ access, selector }: LateUse): Happening | undefined {
+export function lateRelease({ access, selector }: LateUse): Happening | undefined {
   const gives = selector === 'release' || selector === 'autorelease';
   return gives && access ? { event: selector, stack: access, count: 1 } : undefined;
 }

@@ -1,0 +1,99 @@
+// A release of something that was not owned.
+import type { Edit, Frame, Suspect } from '../../finding';
+import { nameOf } from '../../frames';
+import { type Effect, isSelf } from '../../source/effects';
+import { repeatsAfter } from '../../source/flow';
+import { isBorrowed } from '../../source/holding';
+import { textOf } from '../../source/syntax';
+import { consumes } from '../ownership/names';
+import type { Mistake } from '../scene';
+import { suspectsOf } from '../wording';
+import type { Deed } from './deeds';
+import { fixAt, removeStatement, replace } from './edits';
+import { countOf, type Inquiry } from './inquiry';
+
+const isAt = (a: Frame | undefined, b: Frame | undefined) =>
+  !!a && a.file === b?.file && a.line === b?.line && (!!a.line || a.pc === b?.pc);
+
+/** What the pairing said of this release, if it accused it. */
+export function accusationOf({ entry }: Deed, { finding }: Inquiry): Suspect | undefined {
+  return suspectsOf(finding).find(({ frame }) => isAt(frame, entry.actor.frames[0]));
+}
+
+function removal(release: Effect): Edit[] {
+  const { at, step, subject, code, isBare } = release;
+  const isAlone = step.role === 'do' && step.value?.start === at.start && step.value.end === at.end;
+  const doesMore = code.effects.some((other) => other !== release && other.at.macro && other.at.start === at.start);
+  if (!subject || doesMore) return [];
+  if (isAlone && subject.kind !== 'call' && subject.kind !== 'assign') return removeStatement(release);
+  return release.does === 'autorelease' && !isBare
+    ? replace(code.unit, at, textOf(code.unit, subject))
+    : isAlone
+      ? removeStatement(release)
+      : [];
+}
+
+/** `reason` follows the name of its function. */
+export function suspectAt(deed: Deed, reason: string, inquiry: Inquiry): Suspect | undefined {
+  const { suspect } = inquiry.finding;
+  const frame = deed.frame ?? deed.entry.actor.frames[0];
+  return suspect && isAt(suspect.frame, frame) ? suspect : frame && { frame, reason };
+}
+
+export function extraRelease(deed: Deed, reason: string, inquiry: Inquiry, verdict?: string): Mistake | undefined {
+  const suspect = suspectAt(deed, reason, inquiry);
+  if (!suspect) return undefined;
+  const edits = deed.effect ? removal(deed.effect) : [];
+  return {
+    cause: 'extra-release',
+    verdict: verdict ?? `${nameOf(suspect.frame)} ${suspect.reason}`,
+    suspect,
+    fix: fixAt(suspect.frame, `Delete this ${deed.entry.event}.`, edits, inquiry.program.sources),
+  };
+}
+
+/** What the function's own source says of a release. */
+function standingOf(deed: Deed, inquiry: Inquiry): 'rightful' | 'wrong' | 'unsure' {
+  const { effect, field, frame } = deed;
+  if (field) {
+    const account = inquiry.accounts.find((each) => each.field === field);
+    return account && account.gains >= countOf(account.losses) ? 'rightful' : 'unsure';
+  }
+  if (!effect?.subject || isSelf(effect.subject)) return 'unsure';
+  const origins = inquiry.holdings.ofValue(effect.subject, effect);
+  if (origins.length > 0 && origins.every(isBorrowed)) {
+    const isHandedOver = consumes(frame) && origins.some(({ via }) => via.length === 0);
+    return isHandedOver ? 'unsure' : 'wrong';
+  }
+  const isOwned =
+    origins.length > 0 &&
+    origins.every(({ references = 0, via }) => references > 0 && !repeatsAfter(via.at(-1), effect));
+  return isOwned ? 'rightful' : 'unsure';
+}
+
+const verbOf = ({ entry }: Deed) => `${entry.event}s`;
+const distinct = (deeds: Deed[]) => [
+  ...new Map(deeds.map((deed) => [deed.effect ?? deed.entry.actor.frames[0]?.pc, deed])).values(),
+];
+
+/** The pairing says whether a release is one too many, and the source says which of them had no right. */
+export function blameRelease(inquiry: Inquiry): Mistake | undefined {
+  const { finding, deeds, accounts } = inquiry;
+  const losses = distinct(deeds.filter(({ entry }) => !entry.gains));
+  const accused = losses.filter((loss) => accusationOf(loss, inquiry));
+  const wrong = losses.filter((loss) => standingOf(loss, inquiry) === 'wrong');
+  const unretained = (deed: Deed) => extraRelease(deed, `${verbOf(deed)} it without having retained it`, inquiry);
+
+  const agreed = wrong.filter((loss) => accused.includes(loss));
+  if (agreed[0]) return agreed.length === 1 ? unretained(agreed[0]) : undefined;
+  const open = accused.filter((loss) => standingOf(loss, inquiry) !== 'rightful');
+  const isOwnerRobbed = accounts.some(({ gains, losses: given, holders }) => holders > 0 && gains > countOf(given));
+  if (wrong.length === 1 && wrong[0] && open.length === 0 && (accused.length > 0 || isOwnerRobbed))
+    return unretained(wrong[0]);
+
+  const [sole] = accused;
+  if (!finding.suspect || !sole?.effect || sole.field || wrong.length > 0) return undefined;
+  // A function that plainly owns what it releases is wrong only if its name promised that reference to its caller.
+  const isOwn = standingOf(sole, inquiry) === 'rightful' && !/its name tells/.test(finding.suspect.reason);
+  return isOwn ? undefined : unretained(sole);
+}
