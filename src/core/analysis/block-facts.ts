@@ -3,6 +3,7 @@ import type { Block } from '../evidence';
 import type { BlockFacts } from '../finding';
 import { readTraceablePoison, type TraceablePoison } from '../poison';
 import { nameHolders } from './holders';
+import { swiftTypeName } from './swift/names';
 import { type StackReader, withoutGaps } from './symbols';
 import { withArticle } from './wording';
 
@@ -48,7 +49,7 @@ const SHARED_BLOCK =
   /^std::(?:__\w+::)?(?:_Sp_counted_ptr_inplace|__shared_ptr_emplace)<(.+), std::(?:__\w+::)?allocator</;
 
 export function classOf(block: Block, reader: StackReader): string | undefined {
-  if (block.className) return demangleSwiftClass(block.className);
+  if (block.className) return block.swift ? swiftTypeName(block.className) : demangleSwiftClass(block.className);
   const { symbols } = reader;
   const symbol = block.vtable && symbols.symbolAt(block.vtable);
   const vtable = symbol?.startsWith('_ZTV') ? symbol : block.typeName && vtableSymbol(block.typeName);
