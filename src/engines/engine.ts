@@ -18,6 +18,8 @@ export interface Facts {
   program?: ProgramInfo;
   platform: Platform;
   isCoreFile?: boolean;
+  /** The process is on a device or behind a gdb-remote server, and shares no files with this machine. */
+  isRemote?: boolean;
 }
 
 export interface EngineContext extends Facts {

@@ -34,6 +34,28 @@ export function cString(text: string): string {
   return `"${[...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('')}"`;
 }
 
+/** `where` is in the words of `breakpoint set`. Gives the breakpoint's id. */
+export async function setBreakpoint(lldb: Pick<Lldb, 'command'>, where: string): Promise<number | undefined> {
+  return Number(/^Breakpoint (\d+)/m.exec(await lldb.command(`breakpoint set ${where}`))?.[1]) || undefined;
+}
+
+export async function hasSymbol(lldb: Pick<Lldb, 'command'>, name: string): Promise<boolean> {
+  return (await lldb.command(`image lookup --symbol ${name}`).catch(() => '')).includes('Address:');
+}
+
+/** Makes commands read this thread's innermost frame. Gives the process's id, and LLDB's number for the thread. */
+export async function selectThread(
+  lldb: Pick<Lldb, 'command'>,
+  threadId: number,
+): Promise<{ pid: number; thread: number }> {
+  const list = await lldb.command('thread list');
+  const named = [...list.matchAll(/thread #(\d+): tid = (\w+)/g)].find(([, , id]) => Number(id) === threadId);
+  const thread = Number((named ?? /thread #(\d+).*stop reason/.exec(list))?.[1]);
+  await lldb.command(`thread select ${thread}`);
+  await lldb.command('frame select 0');
+  return { pid: Number(/^Process (\d+)/m.exec(list)?.[1]), thread };
+}
+
 /** Runs a C call that gives an int, on one thread, leaving no $0 behind and hitting no breakpoint. */
 export async function callFunction(lldb: Pick<Lldb, 'command'>, expression: string): Promise<number> {
   const output = await lldb.command(`expression ${CALL_OPTIONS} -- ${expression}`);

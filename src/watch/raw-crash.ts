@@ -5,7 +5,7 @@ import { basename } from 'node:path';
 import type { Evidence, Fault, Incident, Location, Module } from '../core/evidence';
 import { hex } from '../core/finding';
 import type { EngineContext } from '../engines/engine';
-import { type Lldb, readBytes } from '../engines/lldb';
+import { type Lldb, readBytes, selectThread } from '../engines/lldb';
 
 export type StopCause = Pick<Fault, 'signal' | 'exceptionType' | 'address'>;
 
@@ -36,16 +36,6 @@ function isLocal(pid: number, executable: string): boolean {
   } catch {
     return false;
   }
-}
-
-/** Selects the thread, which the commands below then read. */
-async function selectThread(lldb: Lldb, threadId: number): Promise<{ pid: number; thread: number }> {
-  const list = await lldb.command('thread list');
-  const threads = [...list.matchAll(/thread #(\d+): tid = (\w+)/g)];
-  const thread = Number((threads.find(([, , id]) => Number(id) === threadId) ?? /\* thread #(\d+)/.exec(list))?.[1]);
-  await lldb.command(`thread select ${thread}`);
-  await lldb.command('frame select 0');
-  return { pid: Number(/^Process (\d+)/m.exec(list)?.[1]), thread };
 }
 
 async function readFault(lldb: Lldb, cause: StopCause): Promise<Fault> {

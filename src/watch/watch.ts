@@ -30,11 +30,11 @@ export class Watch {
     private readonly audience: Audience,
     lldbDapPath: string,
   ) {
-    const { request, program, platform, isCoreFile } = subject;
+    const { request, program, platform, isCoreFile, isRemote } = subject;
     this.options = { ...subject.options };
     this.findings = new Findings(audience, subject, lldbDapPath);
     this.context = {
-      ...{ lldb, options: this.options, request, program, platform, isCoreFile },
+      ...{ lldb, options: this.options, request, program, platform, isCoreFile, isRemote },
       showProgress: (title, cancel) => audience.showProgress(title, cancel),
       lookAhead: (evidence) => this.findings.lookAhead(evidence),
     };

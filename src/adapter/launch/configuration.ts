@@ -5,6 +5,7 @@ import { UserError } from '../../core/errors';
 import { type Options, resolveOptions } from '../../core/options';
 import type { Platform } from '../../core/platform';
 import { inspectProgram, type ProgramInfo } from '../../symbols/program';
+import { throughTestRunner } from './test-bundle';
 
 export type Attributes = Record<string, unknown>;
 
@@ -20,6 +21,7 @@ export interface Configuration {
   /** What the user adds to the environment. */
   env: Record<string, string>;
   isCoreFile: boolean;
+  isRemote: boolean;
   inTerminal: boolean;
   escapePrefix: string;
   /** Folders in the debug information, each with where it is now. */
@@ -71,8 +73,7 @@ function readSourceMap(attributes: Attributes): [string, string][] {
   throw badAttribute('sourceMap', given, 'pairs of folders, such as [["/build", "/src"]]');
 }
 
-function programToLaunch(attributes: Attributes, cwd: string): ProgramInfo | undefined {
-  const path = textAttribute(attributes, 'program') ?? '';
+function programToLaunch(path: string, attributes: Attributes, cwd: string): ProgramInfo | undefined {
   if (!existsSync(cwd) || !statSync(cwd).isDirectory()) throw badAttribute('cwd', cwd, 'a folder that exists');
   const nearby = path && [resolve(cwd, path), resolve(path)].find(existsSync);
   if (!nearby && listAttribute(attributes, 'launchCommands').length > 0) return undefined;
@@ -90,6 +91,11 @@ function programToAttach(attributes: Attributes): ProgramInfo | undefined {
   }
 }
 
+function namesServer(attributes: Attributes): boolean {
+  const connects = (command: string) => /^[?!]*(?:gdb-remote|process connect|device) /.test(command);
+  return Boolean(attributes['gdb-remote-port']) || listAttribute(attributes, 'attachCommands').some(connects);
+}
+
 export function hostPlatform(): Platform {
   return { os: process.platform === 'darwin' ? 'macos' : 'linux', arch: process.arch === 'arm64' ? 'arm64' : 'x86_64' };
 }
@@ -97,7 +103,9 @@ export function hostPlatform(): Platform {
 export function readConfiguration(request: Configuration['request'], attributes: Attributes): Configuration {
   const options = resolveOptions(attributes);
   const cwd = resolve(textAttribute(attributes, 'cwd') ?? '');
-  const program = request === 'launch' ? programToLaunch(attributes, cwd) : programToAttach(attributes);
+  const given = { program: textAttribute(attributes, 'program') ?? '', args: listAttribute(attributes, 'args') };
+  const { program: path, args } = request === 'launch' && given.program ? throughTestRunner(given, cwd) : given;
+  const program = request === 'launch' ? programToLaunch(path, attributes, cwd) : programToAttach(attributes);
   const wantsTerminal = attributes['runInTerminal'] === true || /Terminal$/.test(String(attributes['console']));
   return {
     request,
@@ -105,9 +113,10 @@ export function readConfiguration(request: Configuration['request'], attributes:
     options: { ...options, suppressions: options.suppressions && resolve(cwd, options.suppressions) },
     program,
     platform: program?.platform ?? hostPlatform(),
-    args: listAttribute(attributes, 'args'),
+    args,
     env: readEnvironment(attributes),
     isCoreFile: Boolean(attributes['coreFile']),
+    isRemote: program?.platform.os === 'ios' || (request === 'attach' && namesServer(attributes)),
     inTerminal: request === 'launch' && wantsTerminal,
     escapePrefix: textAttribute(attributes, 'commandEscapePrefix') ?? '`',
     sourceMap: readSourceMap(attributes),

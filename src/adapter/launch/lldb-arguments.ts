@@ -1,4 +1,5 @@
 // What lldb-dap is given in place of the user's configuration. All is in the form that every version reads.
+import { basename } from 'node:path';
 import { UserError } from '../../core/errors';
 import { OPTION_NAMES } from '../../core/options';
 import type { Engine } from '../../engines/engine';
@@ -10,6 +11,14 @@ import { type Attributes, badAttribute, type Configuration, listAttribute, textA
  * comment says that no more are coming. The user's own stop commands are run apart, at the stops that they see.
  */
 export const END_OF_STOP = '# lldb-zombie: end of stop';
+
+/** `device process attach` returns before it has attached, and lldb-dap wants a process by then. */
+const WAIT_FOR_ATTACH =
+  'script import time; _ = any(lldb.debugger.GetSelectedTarget().GetProcess().GetState() == lldb.eStateStopped ' +
+  'or time.sleep(0.1) for _ in range(1200))';
+
+const untilAttached = (commands: string[]) =>
+  commands.at(-1)?.startsWith('device process attach') ? [...commands, WAIT_FOR_ATTACH] : commands;
 
 type EngineNeeds = Pick<Engine, 'initCommands'>;
 
@@ -39,11 +48,15 @@ export function launchArguments(config: Configuration, engine: EngineNeeds, env:
   };
 }
 
-/** A Simulator's app is started by simctl, and waits for LLDB to attach. */
-export function simulatorArguments(config: Configuration, engine: EngineNeeds, pid: number): Attributes {
+/** An app that simctl or devicectl has started waits for LLDB to attach. */
+export function waitingAppArguments(
+  config: Configuration,
+  engine: EngineNeeds,
+  way: { pid: number } | { attachCommands: string[] },
+): Attributes {
+  const how = 'pid' in way ? way : { attachCommands: untilAttached(way.attachCommands) };
   const forLaunchOnly = { args: undefined, env: undefined, runInTerminal: undefined, console: undefined };
-  const program = config.program?.path;
-  return { ...shared(config, engine), ...forLaunchOnly, program, pid };
+  return { ...shared(config, engine), ...forLaunchOnly, program: config.program?.path, ...how };
 }
 
 function wholeNumber(attributes: Attributes, name: string, maximum: number, rule: string): number | undefined {
@@ -59,17 +72,22 @@ export function attachArguments(config: Configuration, engine: EngineNeeds): Att
   const port = wholeNumber(attributes, 'gdb-remote-port', 65535, 'a port from 1 to 65535');
   const name = textAttribute(attributes, 'program');
   const base = { ...shared(config, engine), pid, 'gdb-remote-port': port, program: name && (program?.path ?? name) };
-  if (pid || port || attributes['coreFile'] || listAttribute(attributes, 'attachCommands').length > 0) return base;
+  const commands = listAttribute(attributes, 'attachCommands');
+  if (commands.length > 0) return { ...base, attachCommands: untilAttached(commands) };
+  if (pid || port || attributes['coreFile']) return base;
   if (!name) {
     const fix = 'Give pid, program, gdb-remote-port or attachCommands.';
     throw new UserError('The configuration does not say what to attach to.', fix, {
       type: 'open-launch-configuration',
     });
   }
-  if (program) return base;
-  // lldb-dap takes `program` for a file, and this is only a name.
-  const attach = `process attach --name ${quoteForLldb(name)}${attributes['waitFor'] ? ' --waitfor' : ''}`;
-  return { ...base, program: undefined, attachCommands: [attach] };
+  // lldb-dap waits only for a process that starts later. CodeLLDB also takes one that is there, as SweetPad's may be.
+  const takesExisting = attributes['waitFor'] && attributes['__includeExisting'];
+  if (program && !takesExisting) return base;
+  const wait = takesExisting ? ' --waitfor --include-existing' : attributes['waitFor'] ? ' --waitfor' : '';
+  const attach = `process attach --name ${quoteForLldb(program ? basename(program.path) : name)}${wait}`;
+  // lldb-dap takes `program` for a file, and it may be only a name.
+  return { ...base, program: program?.path, waitFor: undefined, attachCommands: [attach] };
 }
 
 /** The commands among these arguments that the user did not give. */

@@ -36,7 +36,7 @@ const SHARED: Record<string, AttributeSchema> = {
 };
 
 export const LAUNCH_ATTRIBUTES: Record<string, AttributeSchema> = {
-  program: text('The program to run: an executable, a script or an .app bundle.'),
+  program: text('The program to run: an executable, a script, an .app bundle or an .xctest bundle.'),
   args: list("The program's arguments."),
   cwd: text("The program's working folder."),
   env: {
@@ -62,7 +62,10 @@ export const LAUNCH_ATTRIBUTES: Record<string, AttributeSchema> = {
   shellExpandArguments: flag('Expand the arguments as a shell would.'),
   detachOnError: flag('Let the program run on if the debugger is lost.'),
   launchCommands: list("LLDB commands that start the program, in place of lldb-dap's own launch."),
-  simulator: text('For an app built for a Simulator: the name or UDID of the device. By default the booted one.'),
+  simulator: text(
+    'For an app built for a Simulator: the name or UDID of the device. It is booted if need be. By default one that is booted.',
+  ),
+  device: text('For an app built for a device: its name or identifier. By default the only one that is connected.'),
   ...SHARED,
 };
 

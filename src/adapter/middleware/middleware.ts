@@ -139,11 +139,12 @@ export class Middleware {
     const debuggee = new Debuggee(config, dap, this.client, (error) => this.giveUp(error));
     this.debuggee = debuggee;
     try {
-      this.plan = await planLaunch(config, debuggee.watch, this.client.features);
+      this.plan = await planLaunch(config, debuggee.watch, this.client);
       debuggee.ownCommands = ownCommands(config, this.plan.arguments);
       if (this.closing) throw new Error('Debugging was stopped before the program had started.');
       return this.plan;
     } catch (error) {
+      this.plan?.release?.();
       debuggee.watch.dispose();
       throw error;
     }
@@ -209,6 +210,7 @@ export class Middleware {
       if (!answered && terminateDebuggee && debuggee.config.inTerminal && this.pid) endProcess(this.pid);
     }
     this.dap?.kill();
+    this.plan?.release?.();
     debuggee?.watch.dispose();
   }
 }

@@ -3,11 +3,13 @@ import { existsSync } from 'node:fs';
 import * as vscode from 'vscode';
 import { messageOf, UserError } from '../../core/errors';
 import { OPTION_NAMES, resolveOptions } from '../../core/options';
-import { notify, showFailure } from '../messages';
+import { besideSwift } from '../../host/find-lldb';
+import { notify, requireTrust, showFailure } from '../messages';
 import { DEBUG_TYPE, SECTION } from '../names';
 import { readText } from '../read-text';
 import { optionSettings, settingPath } from '../settings';
 import { type Attributes, convert } from './convert';
+import { withCodeLldbDefaults } from './convert-codelldb';
 import { configurationForProgram } from './pick-program';
 
 type Folder = vscode.WorkspaceFolder | undefined;
@@ -41,6 +43,20 @@ async function readEnvFile(path: unknown, folder: Folder): Promise<string> {
   });
 }
 
+/** Only the type is changed here. The rest is converted once VS Code has filled in the variables. */
+export function asOurs(configuration: vscode.DebugConfiguration, folder: Folder): vscode.DebugConfiguration {
+  const { type, name, request } = configuration;
+  const defaults = vscode.workspace.getConfiguration('lldb', folder ?? null).get('launch', {});
+  return {
+    ...(type === 'lldb' ? withCodeLldbDefaults(configuration, defaults) : configuration),
+    name,
+    type: DEBUG_TYPE,
+    // VS Code refuses CodeLLDB's older request "custom" for any other debugger.
+    request: request === 'attach' ? 'attach' : 'launch',
+    __convertFrom: type,
+  };
+}
+
 async function complete(
   folder: Folder,
   { __convertFrom, ...given }: vscode.DebugConfiguration,
@@ -54,7 +70,8 @@ async function complete(
   }
   const unset = OPTION_NAMES.filter((name) => attributes[name] === undefined);
   return {
-    lldbDapPath: adapterOfLlvmExtension(),
+    // Only Swift's own LLDB can show Swift's variables.
+    lldbDapPath: (given['__isSwift'] && besideSwift('lldb-dap')) || adapterOfLlvmExtension(),
     ...(attributes['request'] === 'launch' && { cwd: folder?.uri.fsPath }),
     ...checkedSettings(folder, unset),
     ...(attributes as vscode.DebugConfiguration),
@@ -62,19 +79,32 @@ async function complete(
   };
 }
 
+/** Shows the failure, and has VS Code give up quietly. */
+function giveUp(error: unknown): undefined {
+  void showFailure(error);
+  return undefined;
+}
+
+async function pickProgram(folder: Folder): Promise<vscode.DebugConfiguration | undefined> {
+  requireTrust();
+  return configurationForProgram(folder);
+}
+
 export function registerConfigurations(): vscode.Disposable[] {
   return [
     vscode.debug.registerDebugConfigurationProvider(DEBUG_TYPE, {
       // F5 with no launch.json gives an empty configuration.
-      resolveDebugConfiguration: async (folder, given) => (given.request ? given : configurationForProgram(folder)),
-      async resolveDebugConfigurationWithSubstitutedVariables(folder, given) {
-        try {
-          return await complete(folder, given);
-        } catch (error) {
-          void showFailure(error);
-          return undefined;
-        }
-      },
+      resolveDebugConfiguration: (folder, given) => (given.request ? given : pickProgram(folder).catch(giveUp)),
+      // One that was taken over below is complete, should VS Code ask again for its new type.
+      resolveDebugConfigurationWithSubstitutedVariables: (folder, given) =>
+        given['__withZombies'] ? given : complete(folder, given).catch(giveUp),
+    }),
+    // VS Code asks this one last, after the extension that the configuration was written for.
+    vscode.debug.registerDebugConfigurationProvider('*', {
+      resolveDebugConfigurationWithSubstitutedVariables: (folder, given) =>
+        given['__withZombies'] && given.type !== DEBUG_TYPE
+          ? complete(folder, asOurs(given, folder)).catch(giveUp)
+          : given,
     }),
   ];
 }

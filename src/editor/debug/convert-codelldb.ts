@@ -4,7 +4,8 @@ import { printable } from '../../core/safe-text';
 import type { Attributes, Conversion } from './convert';
 import { parseEnvFile, splitWords } from './shell-text';
 
-const ATTACHING = /^(?:gdb-remote|attach|process (?:attach|connect)|(?:target create|file)\b.* (?:-c|--core)) /;
+const ATTACHING =
+  /^(?:gdb-remote|attach|device process attach|process (?:attach|connect)|(?:target create|file)\b.* (?:-c|--core)) /;
 const STREAMS = { stdin: 'input', stdout: 'output', stderr: 'error' };
 const CONSOLES: Attributes = { console: 'internalConsole', external: 'externalTerminal' };
 
@@ -62,9 +63,15 @@ function sourcePaths({ sourceMap, relativePathBase, ...rest }: Attributes): Attr
   return pairs.length > 0 ? { ...rest, sourceMap: pairs } : rest;
 }
 
+/** SweetPad wraps these in Python, and lets the app run on at once. lldb-dap needs it stopped. */
+function deviceCommand(command: string): string {
+  const inner = /^script lldb\.debugger\.HandleCommand\("(device [^"\\]*)"\)$/.exec(command)?.[1] ?? command;
+  return inner.startsWith('device process attach') ? inner.replace(/ (?:--continue|-c)(?= |$)/, '') : inner;
+}
+
 /** A plain `target create FILE` becomes `program`, so that the runtime can be preloaded. */
 function target({ targetCreateCommands, processCreateCommands, ...rest }: Attributes): Attributes {
-  const [toCreate, toStart] = [commands(targetCreateCommands), commands(processCreateCommands)];
+  const [toCreate, toStart] = [commands(targetCreateCommands), commands(processCreateCommands).map(deviceCommand)];
   const files = toCreate.map((command) => /^(?:target create|file) +([^-\s].*)/.exec(command)?.[1]);
   const index = files.findIndex((file) => file && splitWords(file).length === 1);
   const program = index < 0 ? rest['program'] : splitWords(files[index] ?? '')[0];
@@ -72,7 +79,9 @@ function target({ targetCreateCommands, processCreateCommands, ...rest }: Attrib
   const attaches = [...toCreate, ...toStart].some((command) => ATTACHING.test(command));
   const request = attaches ? 'attach' : rest['request'];
   const converted = { ...rest, request, ...(program !== undefined && { program }) };
-  if (toStart.length > 0 || attaches) return { ...converted, [`${request}Commands`]: [...others, ...toStart] };
+  // lldb-dap refuses a process id beside commands that attach.
+  if (toStart.length > 0 || attaches)
+    return { ...converted, ...('pid' in rest && { pid: undefined }), [`${request}Commands`]: [...others, ...toStart] };
   return others.length > 0
     ? { ...converted, preRunCommands: [...others, ...commands(rest['preRunCommands'])] }
     : converted;
@@ -82,6 +91,7 @@ function renamed({ args, pid, preTerminateCommands, ...rest }: Attributes): Attr
   return {
     ...rest,
     ...(args !== undefined && { args: typeof args === 'string' ? splitWords(args) : args }),
+    ...(rest['waitFor'] === true && { __includeExisting: true }),
     ...(pid !== undefined && { pid: Number(pid) || pid }),
     ...(commands(preTerminateCommands).length > 0 && { terminateCommands: preTerminateCommands }),
   };

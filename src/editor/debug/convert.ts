@@ -11,10 +11,16 @@ export interface Conversion {
 /** LLVM's extension under its present and its former name, and CodeLLDB. */
 export const CONVERTIBLE_TYPES = ['lldb-dap', 'lldb-vscode', 'lldb'];
 
+/** vscode-swift's and SweetPad's. Each extension turns its own into one of the above, after the task that builds. */
+export const LATE_TYPES = ['swift', 'sweetpad-lldb'];
+
 /** These tell LLVM's extension how to start or reach its adapter. The rest go to lldb-dap as they are. */
-function fromLldbDap({ debugAdapterExecutable, ...attributes }: Attributes): Conversion {
+function fromLldbDap({ debugAdapterExecutable, debugAdapterArgs, ...attributes }: Attributes): Conversion {
   const leftOut = Object.keys(attributes).filter((name) => name.startsWith('debugAdapter'));
   for (const name of leftOut) delete attributes[name];
+  const hasArgs = Array.isArray(debugAdapterArgs) && debugAdapterArgs.length > 0;
+  // The arguments are for that executable, which may be xcrun or swiftly, and not for one that replaces it.
+  if (hasArgs && !attributes['lldbDapPath']) attributes['lldbDapArgs'] = debugAdapterArgs;
   if (debugAdapterExecutable) attributes['lldbDapPath'] ??= debugAdapterExecutable;
   return { attributes, leftOut };
 }

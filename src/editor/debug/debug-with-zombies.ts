@@ -3,13 +3,18 @@ import { registerCommand } from '../commands';
 import { requireTrust } from '../messages';
 import { DEBUG_TYPE } from '../names';
 import { firstFolder } from '../settings';
-import { withCodeLldbDefaults } from './convert-codelldb';
+import { asOurs } from './configurations';
+import { LATE_TYPES } from './convert';
 import { type StoredConfiguration, storedConfigurations } from './launch-json';
 import { pickProcess } from './pick-process';
 import { configurationForProgram } from './pick-program';
+import { hasSweetpad, startWithRuntime, SWEETPAD_DEFAULT, SWEETPAD_TYPE } from './sweetpad';
 
 async function choose(): Promise<StoredConfiguration | undefined> {
   const stored = storedConfigurations();
+  if (hasSweetpad() && !stored.some(({ configuration }) => configuration.type === SWEETPAD_TYPE)) {
+    stored.push({ configuration: SWEETPAD_DEFAULT, folder: firstFolder() });
+  }
   const severalFolders = (vscode.workspace.workspaceFolders?.length ?? 0) > 1;
   const items = stored.map((choice) => ({
     label: String(choice.configuration.name),
@@ -24,27 +29,21 @@ async function choose(): Promise<StoredConfiguration | undefined> {
   return configuration && { configuration, folder: firstFolder() };
 }
 
-/** Only the type is changed here. The rest is converted once VS Code has filled in the variables. */
 async function debugWithZombies(): Promise<void> {
   requireTrust();
   const { configuration, folder } = (await choose()) ?? {};
   if (!configuration) return;
-  const { type, name, request } = configuration;
-  const defaults = vscode.workspace.getConfiguration('lldb', folder ?? null).get('launch', {});
-  const whole = type === 'lldb' ? withCodeLldbDefaults(configuration, defaults) : configuration;
-  await vscode.debug.startDebugging(
-    folder,
-    type === DEBUG_TYPE
-      ? configuration
-      : {
-          ...whole,
-          name: `${name} with Zombies`,
-          type: DEBUG_TYPE,
-          // VS Code refuses CodeLLDB's older request "custom" for any other debugger.
-          request: request === 'attach' ? 'attach' : 'launch',
-          __convertFrom: type,
-        },
-  );
+  const { type } = configuration;
+  const start = (given: vscode.DebugConfiguration) => vscode.debug.startDebugging(folder, given);
+  const renamed = { ...configuration, name: `${configuration.name} with Zombies` };
+  if (!LATE_TYPES.includes(type))
+    return void (await start(type === DEBUG_TYPE ? configuration : asOurs(renamed, folder)));
+
+  // Its own extension resolves it first. configurations.ts knows it by the mark, and takes it from there.
+  const marked = { ...renamed, __withZombies: true, __isSwift: true };
+  if (type !== SWEETPAD_TYPE) return void (await start(marked));
+  // The middleware needs the stop that follows an attach to a device.
+  await startWithRuntime(configuration, folder, () => start({ ...marked, continueOnAttach: false }));
 }
 
 export function registerDebugWithZombies(): vscode.Disposable[] {

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { DEBUG_TYPE } from '../names';
-import { CONVERTIBLE_TYPES } from './convert';
+import { CONVERTIBLE_TYPES, LATE_TYPES } from './convert';
 
 export interface StoredConfiguration {
   configuration: vscode.DebugConfiguration;
@@ -8,7 +8,9 @@ export interface StoredConfiguration {
 }
 
 function asList(value: unknown): vscode.DebugConfiguration[] {
-  return Array.isArray(value) ? value.filter((item) => [DEBUG_TYPE, ...CONVERTIBLE_TYPES].includes(item?.type)) : [];
+  return Array.isArray(value)
+    ? value.filter((item) => [DEBUG_TYPE, ...CONVERTIBLE_TYPES, ...LATE_TYPES].includes(item?.type))
+    : [];
 }
 
 /** The configurations that can be run with zombies, from each launch.json, the workspace file and the user's settings. */

@@ -4,14 +4,15 @@ import type { Engine, EngineContext } from '../engine';
 import { addGnustepMarker } from '../gnustep-marker';
 
 /** Watches nothing, where no engine can or should. Crashes are still reported. */
-export function noEngine({ platform, lldb, program }: EngineContext): Engine {
+export function noEngine(context: EngineContext): Engine {
+  const { platform } = context;
   const nothing = () => Promise.resolve();
   const empty: Evidence = { platform, modules: [], stacks: {}, incidents: [], limits: [] };
   return {
     name: 'none',
     // LeakSanitizer needs ptrace for itself, and fails a healthy program at exit when a debugger has it.
     environment: (current) => ({ LSAN_OPTIONS: [current['LSAN_OPTIONS'], 'detect_leaks=0'].filter(Boolean).join(':') }),
-    start: () => addGnustepMarker(lldb, program),
+    start: () => addGnustepMarker(context),
     examineStop: () => Promise.resolve({ type: 'foreign' }),
     evidence: () => Promise.resolve([]),
     poll: () => Promise.resolve({}),

@@ -4,10 +4,12 @@ import { UserError } from '../../core/errors';
 import type { Evidence, Incident, RawHolder } from '../../core/evidence';
 import type { Toggles } from '../../core/options';
 import { readTraceablePoison } from '../../core/poison';
-import type { Engine, EngineContext, Obstacle, Stop, StopVerdict } from '../engine';
+import { type Engine, type EngineContext, Obstacle, type Stop, type StopVerdict } from '../engine';
 import { callFunction } from '../lldb';
 import { findDeadBlocks } from './dead-blocks';
+import { hasRuntime, joinSession, leaveSession } from './entry-points';
 import { Expressions } from './expressions';
+import { initCommandsFor, passFaults, stopAtFaults } from './fault-signals';
 import { Loading } from './loading';
 import { findLocalHolders, withLocalHolders } from './local-holders';
 import { isStopFor, mayBeOfExpression } from './own-stop';
@@ -17,11 +19,11 @@ import { RuntimeSession } from './session';
 
 const MAX_KEPT_ANSWERS = 1000;
 
-/** Turns these into signals, so that the runtime's handler sees them first. */
-const MACH_EXCEPTIONS_AS_SIGNALS =
-  'settings set platform.plugin.darwin.ignored-exceptions EXC_BAD_ACCESS|EXC_BAD_INSTRUCTION|EXC_ARITHMETIC';
-
 const NEVER_STARTED = 'The program ended before the runtime had started in it, so nothing was watched.';
+const OUT_OF_REACH = new Obstacle(
+  'The process has the runtime, but cannot reach the temporary folder of this one.',
+  'Launch the program instead, or read its field report with `lldb-zombie decode`.',
+);
 const FINDINGS_LOST = new UserError(
   "A finding could not be stored, and went to the program's standard error instead.",
   'Make room in the temporary folder, or set TMPDIR to another.',
@@ -58,10 +60,10 @@ export class RuntimeEngine implements Engine {
     library: string,
     whenMissing: Obstacle,
   ) {
-    this.session = new RuntimeSession(library, context.options, 'debugger');
-    this.loading = new Loading(context, this.session, whenMissing);
+    this.session = new RuntimeSession(library, context.options, 'debugger', context.program?.sandbox);
+    this.loading = new Loading(context, () => this.confirmLoaded(whenMissing));
     this.expressions = new Expressions(context.lldb, this.session);
-    this.initCommands = context.platform.os === 'linux' ? [] : [MACH_EXCEPTIONS_AS_SIGNALS];
+    this.initCommands = initCommandsFor(context.platform);
   }
 
   environment(current: Readonly<Record<string, string | undefined>>): Record<string, string> {
@@ -69,8 +71,23 @@ export class RuntimeEngine implements Engine {
   }
 
   async start(): Promise<void> {
-    await this.loading.start();
+    if (this.context.request === 'launch') await passFaults(this.context.lldb);
+    await this.loading.start({ isKnownLoaded: this.isLoaded() });
     this.endSearchProgress = showHolderSearches(this.session, this.context);
+  }
+
+  private isLoaded(): boolean {
+    return this.session.status().loadedIn !== undefined;
+  }
+
+  /** A process that was started elsewhere with the runtime in it is made to join this session, with all that it has recorded. */
+  private async confirmLoaded(whenMissing: Obstacle): Promise<void> {
+    const { lldb, request } = this.context;
+    if (request === 'attach' && (await hasRuntime(lldb))) {
+      if (!(await joinSession(lldb, this.session.folder).catch(() => false))) throw OUT_OF_REACH;
+      await passFaults(lldb);
+    }
+    if (!this.isLoaded()) throw whenMissing;
   }
 
   afterEntry(): void {
@@ -134,7 +151,7 @@ export class RuntimeEngine implements Engine {
     const evidence = this.session.evidence();
     const evidenceChanged = evidence.some((one, index) => one !== this.polled[index]);
     this.polled = evidence;
-    return { quarantine: this.loading.isLoaded() ? this.session.quarantine() : undefined, evidenceChanged };
+    return { quarantine: this.isLoaded() ? this.session.quarantine() : undefined, evidenceChanged };
   }
 
   async deadValues(values: bigint[]): Promise<bigint[]> {
@@ -149,7 +166,7 @@ export class RuntimeEngine implements Engine {
     const stamp = holders ? undefined : this.stamps.get(address);
     const kept = stamp && this.answers.get(stamp);
     if (kept) return kept;
-    if (!this.loading.isLoaded()) throw new Error('The runtime has not started yet. Ask at a later stop.');
+    if (!this.isLoaded()) throw new Error('The runtime has not started yet. Ask at a later stop.');
     const expression = this.session.queryExpression(address, { holders });
     const answered = await callFunction(this.context.lldb, expression);
     if (answered !== 1) throw new Error('The runtime could not write its answer. Check that the disk is not full.');
@@ -176,7 +193,7 @@ export class RuntimeEngine implements Engine {
   }
 
   notes(): Promise<string[]> {
-    const neverStarted = this.ending?.exited && !this.loading.isLoaded() ? [NEVER_STARTED] : [];
+    const neverStarted = this.ending?.exited && !this.isLoaded() ? [NEVER_STARTED] : [];
     return Promise.resolve([...neverStarted, ...limitNotes(this.session.status().limits)]);
   }
 
@@ -187,8 +204,12 @@ export class RuntimeEngine implements Engine {
     return how.exited && this.session.status().findings > stored ? FINDINGS_LOST : undefined;
   }
 
-  detach(): Promise<void> {
-    return this.loading.detach();
+  async detach(): Promise<void> {
+    const { lldb, request } = this.context;
+    await this.loading.detach();
+    if (request === 'attach' && !this.isLoaded()) return;
+    if (request === 'attach') await leaveSession(lldb);
+    await stopAtFaults(lldb);
   }
 
   dispose(): void {

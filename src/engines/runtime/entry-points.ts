@@ -1,6 +1,6 @@
 // The functions that the runtime exports for a debugger, in src/runtime/entry. None takes a lock.
 import { hex } from '../../core/finding';
-import { callFunction, cString, type Lldb } from '../lldb';
+import { callFunction, cString, hasSymbol, type Lldb } from '../lldb';
 
 const PREFIX = 'lldb_zombie_debugger_';
 
@@ -8,9 +8,10 @@ async function call(lldb: Lldb, name: string, type: string, argument: string): P
   return (await callFunction(lldb, `((int (*)(${type}))${PREFIX}${name})(${argument})`)) === 1;
 }
 
-export async function hasRuntime(lldb: Lldb): Promise<boolean> {
-  return (await lldb.command(`image lookup --symbol ${PREFIX}attach`).catch(() => '')).includes('Address:');
-}
+/** The runtime calls it with the text of its report and that text's length, at each new finding. */
+export const REPORT_FUNCTION = `${PREFIX}report`;
+
+export const hasRuntime = (lldb: Lldb): Promise<boolean> => hasSymbol(lldb, `${PREFIX}attach`);
 
 /** Says whether the process could reach the folder's shared page. */
 export const joinSession = (lldb: Lldb, folder: string): Promise<boolean> =>

@@ -1,10 +1,13 @@
 // When the runtime engine can be used, and how one is made.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { UserError } from '../../core/errors';
 import { INSERTION_ENTITLEMENTS } from '../../symbols/binary/mach-o';
 import { type EngineContext, type EngineKind, type Facts, Obstacle } from '../engine';
 import { buildRuntime } from './build';
 import { libraryName } from './compile-command';
 import { RuntimeEngine } from './engine';
+import { RemoteRuntimeEngine } from './remote';
 
 const ENTITLEMENTS_FIX =
   `Build it without the hardened runtime, or sign it with the entitlements ${INSERTION_ENTITLEMENTS.join(' and ')}. ` +
@@ -14,13 +17,18 @@ const because = (reason: string, fix: string) => new Obstacle(`The runtime canno
 
 const NOT_LAUNCHED = because(
   'the process is not launched from here',
-  'Launch the program instead, or start it through `lldb-zombie pack` before you attach.',
+  'Launch the program instead, or start it with the variables that `lldb-zombie env` prints.',
 );
 
+const NOT_LINKED = because('the program runs on a device', 'Link the runtime into the app.');
+
 function obstacle({ request, program, platform }: Facts): Obstacle | undefined {
-  if (platform.os === 'ios') return because('the program runs on a device', 'Link the runtime into the app.');
   // Whether it has the runtime already is seen once LLDB is in.
   if (request === 'attach') return program?.static ? NOT_LAUNCHED : undefined;
+  if (platform.os === 'ios') {
+    const isEmbedded = existsSync(join(program?.bundle?.path ?? '/', 'Frameworks', libraryName(platform)));
+    return isEmbedded ? undefined : NOT_LINKED;
+  }
   if (program?.static) return because('the program is statically linked', 'Link it dynamically.');
   if (program?.setuid) return because('the program is setuid or setgid', 'Run a copy without that bit.');
   if (program?.hardened) return because('the program is hardened or restricted', ENTITLEMENTS_FIX);
@@ -56,8 +64,10 @@ export const RUNTIME_ENGINE: EngineKind = {
   name: 'runtime',
   title: 'runtime',
   obstacle,
-  create: async (context) =>
-    context.request === 'attach'
-      ? new RuntimeEngine(context, libraryName(context.platform), NOT_LAUNCHED)
-      : new RuntimeEngine(context, await build(context), notLoaded(context)),
+  async create(context) {
+    const { request, platform, isRemote } = context;
+    if (isRemote) return new RemoteRuntimeEngine(context, platform.os === 'ios' ? NOT_LINKED : NOT_LAUNCHED);
+    if (request === 'attach') return new RuntimeEngine(context, libraryName(platform), NOT_LAUNCHED);
+    return new RuntimeEngine(context, await build(context), notLoaded(context));
+  },
 };

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { ProgramInfo } from '../../symbols/program';
-import { type Lldb, quoteForLldb } from '../lldb';
+import { type Lldb, quoteForLldb, setBreakpoint } from '../lldb';
 
 /** Apple's loader and glibc's, by the functions that are on the stack until the program starts. */
 const IN_LOADER = /^(?:_dyld_start|dyld4::prepare|_dl_(?:start|init|main|sysdep_start)|dl_main)/;
@@ -27,6 +27,5 @@ export async function breakAfterLoading(lldb: Lldb, program?: ProgramInfo): Prom
     program?.entry === undefined
       ? '--name main --skip-prologue false'
       : `--shlib ${file} --address 0x${program.entry.toString(16)}`;
-  const id = /^Breakpoint (\d+)/m.exec(await lldb.command(`breakpoint set ${where}`))?.[1];
-  return id ? Number(id) : undefined;
+  return setBreakpoint(lldb, where);
 }

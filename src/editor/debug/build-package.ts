@@ -1,0 +1,32 @@
+import * as vscode from 'vscode';
+import { UserError } from '../../core/errors';
+import { DEBUG_TYPE } from '../names';
+import { builtPathOf, type Runnable } from './swift-package';
+
+/** As a task, so that the compiler's messages are in a terminal. Gives its exit code. */
+function runSwift(args: string[], folder: vscode.WorkspaceFolder): Promise<number | undefined> {
+  const execution = new vscode.ProcessExecution('swift', args, { cwd: folder.uri.fsPath });
+  const task = new vscode.Task({ type: 'process' }, folder, `swift ${args.join(' ')}`, 'LLDB Zombie', execution);
+  return new Promise((done, fail) => {
+    const listener = vscode.tasks.onDidEndTaskProcess(({ execution: { task: ended }, exitCode }) => {
+      if (ended.name !== task.name || ended.source !== task.source) return;
+      listener.dispose();
+      done(exitCode);
+    });
+    vscode.tasks.executeTask(task).then(undefined, (error) => (listener.dispose(), fail(error)));
+  });
+}
+
+/** Builds it, and gives a configuration that launches it. */
+export async function configurationForRunnable(
+  runnable: Runnable,
+  folder: vscode.WorkspaceFolder,
+): Promise<vscode.DebugConfiguration> {
+  const { label: name, build, args } = runnable;
+  await vscode.workspace.saveAll();
+  if ((await runSwift(build, folder)) !== 0) {
+    throw new UserError(`${name} did not build.`, "The terminal has the compiler's messages.");
+  }
+  const program = await builtPathOf(runnable, folder.uri.fsPath);
+  return { name, type: DEBUG_TYPE, request: 'launch', program, args, __isSwift: true };
+}

@@ -1,0 +1,70 @@
+// Finds the local variables that point into a block from what `frame variable` prints, for an LLDB with no Python.
+import type { Block, RawHolder } from '../../core/evidence';
+import { hex } from '../../core/finding';
+import type { Lldb } from '../lldb';
+
+const MAX_FRAMES = 32;
+const MAX_HOLDERS = 16;
+const FRAME_WITH_SOURCE = /^[ *]+frame #(\d+): (0x[0-9a-f]+) .* at .+?:([1-9]\d*)(?::\d+)?(?: \[\w+\])*$/gm;
+const LIST_VARIABLES =
+  'frame variable --flat --raw-output --location --show-declaration --dynamic-type no-dynamic-values';
+
+interface ListedFrame {
+  thread: number;
+  index: number;
+  pc: bigint;
+  line: number;
+}
+
+/** The frames that have source, those of the threads that have a reason to stop first. */
+export function framesIn(backtraces: string): ListedFrame[] {
+  const rank = (text: string) => (text.includes('stop reason') ? 0 : 1);
+  const threads = backtraces.split(/^(?=[* ] thread #)/m).sort((a, b) => rank(a) - rank(b));
+  return threads.flatMap((text) => {
+    const thread = Number(/thread #(\d+)/.exec(text)?.[1]);
+    const frames = [...text.matchAll(FRAME_WITH_SOURCE)];
+    return frames.map(([, index, pc = 0, line]) => ({
+      thread,
+      index: Number(index),
+      pc: BigInt(pc),
+      line: Number(line),
+    }));
+  });
+}
+
+/** The pointers of one frame. A variable that is declared below `line` holds only what was there before. */
+export function pointersIn(listing: string, line: number): { name: string; place?: string; value: bigint }[] {
+  let declaredAt = 0;
+  return listing.split('\n').flatMap((row) => {
+    // As in "list.c:3: 0x00007fffffffe588: node.next = 0x0000555555556004". Only a variable's first row has its line.
+    declaredAt = Number(/^[^=]*?\.\w+:(\d+)(?::\d+)?: /.exec(row)?.[1] ?? declaredAt);
+    const [, place, name, value] = /^[^=]*?(?:(0x[0-9a-f]+): +)?(\S+) = (0x[0-9a-f]+)\b/.exec(row) ?? [];
+    return name && value && declaredAt <= line ? [{ name, place, value: BigInt(value) }] : [];
+  });
+}
+
+/** Gives nothing where no variable holds any of them. The selected frame stays as it was. */
+export async function listLocalHolders(lldb: Lldb, blocks: Block[]): Promise<RawHolder[][] | undefined> {
+  const selected = /^\* thread #(\d+)/m.exec(await lldb.command('thread list'))?.[1];
+  const selectedFrame = /frame #(\d+)/.exec(await lldb.command('frame info'))?.[1] ?? 0;
+  const holders = blocks.map((): RawHolder[] => []);
+  for (const { thread, index, pc, line } of framesIn(await lldb.command('thread backtrace --count 64 all')).slice(
+    0,
+    MAX_FRAMES,
+  )) {
+    await lldb.command(`thread select ${thread}`);
+    await lldb.command(`frame select ${index}`);
+    for (const { name, place, value } of pointersIn(await lldb.command(LIST_VARIABLES).catch(() => ''), line)) {
+      const at = blocks.findIndex(
+        ({ start, size }) => value >= BigInt(start) && value < BigInt(start) + BigInt(size || 1),
+      );
+      // It is looked up as a return address, which is just past its instruction.
+      const frame = { address: hex(index === 0 ? pc + 1n : pc) };
+      const address = hex(BigInt(place ?? 0));
+      holders[at]?.push({ in: 'stack', name, address, thread, frame });
+    }
+  }
+  await lldb.command(`thread select ${selected}`);
+  await lldb.command(`frame select ${selectedFrame}`);
+  return holders.some((found) => found.length > 0) ? holders.map((found) => found.slice(0, MAX_HOLDERS)) : undefined;
+}
