@@ -22,7 +22,9 @@ export async function isStillLoading(lldb: Lldb): Promise<boolean> {
  * runtime must be in place, and where another engine can still take over. Gives the breakpoint's id.
  */
 export async function breakAfterLoading(lldb: Lldb, program?: ProgramInfo): Promise<number | undefined> {
-  const file = program && quoteForLldb(basename(program.interpreter?.path ?? program.path));
+  // The program may have been named by a link, such as /proc/1234/exe. LLDB lists it first, by the name that it knows.
+  const listed = /^(?:\[ *0\] )?(.+?) *$/m.exec(await lldb.command('image list --basename'))?.[1];
+  const file = quoteForLldb(listed ?? basename(program?.path ?? ''));
   const where =
     program?.entry === undefined
       ? '--name main --skip-prologue false'

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { DapClient, LLDBS } from '../../support/dap';
 import { compile, scratch } from '../../support/programs';
-import { descendantsOf, isRunning, nameOfProcess, PATIENTLY, sample } from './support';
+import { descendantsOf, isRunning, nameOfProcess, PATIENTLY, sample, serveGdbRemote } from './support';
 
 const ordinary = sample('ordinary.c');
 
@@ -54,13 +54,8 @@ describe.each(LLDBS)('attaching with $name', ({ path }) => {
   });
 
   test('through gdb-remote', async () => {
-    const server = spawn('lldb-server-19', ['gdbserver', '--pipe', '3', '127.0.0.1:0', '--', ordinary.program], {
-      stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
-    });
-    onTestFinished(() => void server.kill('SIGKILL'));
-    const port = parseInt(String(await once(server.stdio[3], 'data')));
+    const remote = await serveGdbRemote(ordinary.program);
     const client = connect();
-    const remote = { 'gdb-remote-port': port, 'gdb-remote-hostname': '127.0.0.1' };
     await client.start({ request: 'attach', program: ordinary.program, ...remote }, () =>
       client.breakAt(ordinary.source, 'twice'),
     );

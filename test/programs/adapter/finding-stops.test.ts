@@ -96,7 +96,9 @@ describe.each(LLDBS)('a finding with $name', ({ path }) => {
 
   test('that no runtime caught is still a finding', async () => {
     const source = casePath('crash-null.c');
-    const client = await connect().start({ program: compile(source, { flags: ['-fsanitize=address'] }) });
+    const client = await connect().start({
+      program: compile(source, { flags: ['-fsanitize=address'], compiler: 'gcc' }),
+    });
     expect(await client.stopped()).toMatchObject({ findingIndex: 0, opened: { line: lineOf(source, 'use') } });
     expect(client.report.findings).toMatchObject([{ kind: 'crash', exception: { signal: 'SIGSEGV' } }]);
     expect(client.output()).toContain('built with AddressSanitizer');

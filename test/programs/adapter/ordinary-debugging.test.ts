@@ -11,7 +11,7 @@ describe.each(LLDBS)('ordinary debugging with $name', ({ path }) => {
 
   test('breakpoints of each kind, steps, variables and the console work, and nothing of ours shows', async () => {
     const client = connect();
-    const commands = { initCommands: ['script print("init", 6 * 7)'], stopCommands: ['frame variable argc'] };
+    const commands = { initCommands: ['expression 6 * 7'], stopCommands: ['frame variable argc'] };
     await client.start({ program: ordinary.program, ...commands }, async () => {
       expect((await client.breakAt(source, 'first')).breakpoints).toMatchObject([{ id: 1, verified: true }]);
       await client.ask('setFunctionBreakpoints', { breakpoints: [{ name: 'twice', condition: 'number == 21' }] });
@@ -33,18 +33,23 @@ describe.each(LLDBS)('ordinary debugging with $name', ({ path }) => {
 
     const globals = (await client.ask('scopes', { frameId: main.id })).scopes[1].variablesReference;
     await client.variables(globals);
-    const { dataId } = await client.ask('dataBreakpointInfo', { name: 'watched', variablesReference: globals });
-    // It is not waited for: virtual machines often have no working hardware watchpoints.
-    const data = await client.ask('setDataBreakpoints', { breakpoints: [{ dataId, accessType: 'write' }] });
-    expect(data.breakpoints).toMatchObject([{ verified: true }]);
-    await client.ask('setDataBreakpoints', { breakpoints: [] });
+    const info = await client.request('dataBreakpointInfo', { name: 'watched', variablesReference: globals });
+    // Swift 6.0's lldb-dap has none.
+    expect(info.success).toBe(Boolean(client.capabilities.supportsDataBreakpoints));
+    if (info.success) {
+      const { dataId } = info.body;
+      // It is not waited for: virtual machines often have no working hardware watchpoints.
+      const data = await client.ask('setDataBreakpoints', { breakpoints: [{ dataId, accessType: 'write' }] });
+      expect(data.breakpoints).toMatchObject([{ verified: true }]);
+      await client.ask('setDataBreakpoints', { breakpoints: [] });
+    }
 
     await client.ask('continue', stop);
     expect(await client.next('exited')).toEqual({ exitCode: 7 });
     expect(client.report).toEqual({ schemaVersion: 1, findings: [], engine: 'runtime' });
-    expect(client.output()).toContain('init 42');
+    expect(client.output()).toMatch(/initCommands.*expression 6 \* 7.*= 42/s);
     expect(client.output().match(/frame variable argc/g)).toHaveLength(client.bodies('stopped').length);
-    expect(client.output()).not.toMatch(/lldb.zombie|_zombie|process handle|stopCommands/i);
+    expect(client.output()).not.toMatch(/lldb.zombie|_zombie|process handle|stopCommands|Traceback/i);
   });
 
   test('a request that lldb-dap does not know fails, and debugging goes on', async () => {

@@ -1,5 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { findTool } from '../../../src/host/find-lldb';
 import { compile } from '../../support/programs';
 
 /** One of this folder's programs, built when it is first asked for. */
@@ -37,3 +41,15 @@ export const nameOfProcess = (pid: number) => readFileSync(`/proc/${pid}/comm`, 
 
 /** For `expect.poll`, on a busy machine. */
 export const PATIENTLY = { timeout: 60_000, interval: 25 };
+
+/** Starts the program behind a server on this machine, and gives the attributes that connect to it. */
+export async function serveGdbRemote(program: string, env = {}) {
+  const args = ['gdbserver', '--pipe', '3', '127.0.0.1:0', '--', program];
+  const server = spawn(findTool('lldb-server'), args, {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
+  });
+  onTestFinished(() => void server.kill('SIGKILL'));
+  const port = parseInt(String(await once(server.stdio[3], 'data')));
+  return { 'gdb-remote-port': port, 'gdb-remote-hostname': '127.0.0.1' };
+}
