@@ -6,7 +6,7 @@ import type { Platform } from '../../core/platform';
 import { printable } from '../../core/safe-text';
 import { addOptionFlags, optionsFromFlags } from '../option-flags';
 
-const PLATFORMS = {
+export const PLATFORMS = {
   linux: { os: 'linux' },
   macos: { os: 'macos' },
   simulator: { os: 'simulator' },
