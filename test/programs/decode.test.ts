@@ -53,7 +53,6 @@ describe('lldb-zombie decode', () => {
 
   it.each([
     ['missing.log', 'there is no such file'],
-    [ROOT, 'it is a folder'],
     [process.execPath, 'a binary file'],
     ['-', 'The input is empty'],
   ])('refuses %s in one line', async (input, cause) => {

@@ -1,8 +1,8 @@
-import type { FindingKind } from '../finding';
+import type { Finding, FindingKind } from '../finding';
 
 const RUN = 'run the program under LLDB Zombie (lldb-zombie run -- PROGRAM)';
 
-/** What to do about a finding that was read from text, which never says where the memory was freed. */
+/** What to do about a finding that was read from a text that does not say where the memory was freed. */
 export const NEXT_STEP: Record<FindingKind, string> = {
   'zombie-message': `Look for one release too many, or a delegate or observer that outlived its object. To see who freed it, ${RUN}.`,
   'use-after-free': `Look for a pointer that was kept after its memory was freed. To see where that was, ${RUN}.`,
@@ -12,3 +12,8 @@ export const NEXT_STEP: Record<FindingKind, string> = {
   'invalid-free': `Look for a pointer that was freed before, was moved, or never came from malloc. To tell which, ${RUN}.`,
   crash: `Start from the innermost frame of your own code. To rule out freed memory, ${RUN}.`,
 };
+
+export function nextStep({ kind, freed, allocated }: Pick<Finding, 'kind' | 'freed' | 'allocated'>): string {
+  if (freed && kind !== 'crash') return `To see what still held the pointer, and the line to change, ${RUN}.`;
+  return allocated ? 'Start from the innermost frame of your own code.' : NEXT_STEP[kind];
+}

@@ -1,50 +1,74 @@
-import { type Finding, type Frame, hex } from '../finding';
-import { type Crash, crashedThread, threadTitle } from './crash';
+import { type Finding, type Frame, hex, type Stack } from '../finding';
+import { nameOf } from '../frames';
+import { checkerVerdict } from './checker-verdict';
+import { type Crash, crashedThread, type CrashThread, framesOf, threadTitle } from './crash';
 import { describeException } from './exceptions';
-import { faultVerdict, messageRegisters, NULL_PAGE, scribbledRegisters } from './fault-verdict';
-import { abortVerdict, forwardsMessage, framesFromFault, sendsMessage, touchesObject } from './runtime-frames';
+import { faultVerdict, messageRegisters, NULL_PAGE, receiverRegister, scribbledRegisters } from './fault-verdict';
+import { abortVerdict, forwardsMessage, handlerDepth, sendsMessage, showsDeath, touchesObject } from './runtime-frames';
 import type { Verdict } from './scribble-verdict';
+import { overflowVerdict } from './stack-overflow';
 
 const MESSAGES_SHOWN = 6;
 const CUT = 'The report was cut short, so this comes from the part that could be read.';
+export const NO_EXCEPTION = 'The text names no exception or signal, so this comes from the stack alone.';
 
-function trapVerdict({ exception, messages }: Crash, frames: Frame[]): Verdict {
-  const { type, signal } = describeException(exception);
-  if (frames[0] && forwardsMessage(frames[0]) && (signal === 'SIGTRAP' || signal === 'SIGILL')) {
-    const notes = [
-      'Message forwarding traps when its receiver is a zombie. The log of that run names the class and the selector.',
-    ];
-    return {
-      kind: 'zombie-message',
-      certainty: 'likely',
-      message: 'A message was sent to a deallocated object',
-      notes,
-    };
-  }
+const FORWARDED: Verdict = {
+  kind: 'zombie-message',
+  certainty: 'likely',
+  message: 'A message was sent to a deallocated object',
+  notes: [
+    'Message forwarding traps when its receiver is a zombie. The log of that run names the class and the selector.',
+  ],
+};
+
+function plainStop({ exception, messages, uncaught, fate }: Crash, frames: Frame[]): Verdict {
   const unrecognized =
     messages.some((message) => message.includes('unrecognized selector')) ||
     frames.some((frame) => frame.function?.includes('doesNotRecognizeSelector'));
   const notes = unrecognized
     ? ['If that class should never get this selector, a new object may have taken the place of a deallocated one.']
     : [];
-  const name = exception.type ?? signal ?? type;
-  const message = name ? `The program was stopped by ${name}` : 'The program crashed';
-  return abortVerdict(frames) ?? { kind: 'crash', certainty: 'certain', message, notes };
+  const verdict = (message: string): Verdict => ({ kind: 'crash', certainty: 'certain', message, notes });
+  const name = uncaught ? `an uncaught ${uncaught}` : (exception.type ?? exception.signal);
+  if (name) return verdict(`The program was stopped by ${name}`);
+  if (fate === 'crashed' || !frames[0] || (fate !== 'paused' && showsDeath(frames)))
+    return verdict('The program crashed');
+  return { ...verdict(`The program stopped in ${nameOf(frames[0])}`), certainty: 'likely' };
 }
 
-function isFault({ exception, address }: Crash, top?: Frame): boolean {
+function trapVerdict(crash: Crash, frames: Frame[], top?: Frame): Verdict {
+  const { type, signal } = describeException(crash.exception);
+  const isUnknown = !type && !signal && !crash.uncaught && crash.fate !== 'paused';
+  const trapped = signal === 'SIGTRAP' || signal === 'SIGILL';
+  if (top && forwardsMessage(top) && (trapped || isUnknown)) return FORWARDED;
+  // A thread that was killed from outside may be anywhere, even in one of the checks.
+  const checked = trapped || signal === 'SIGABRT' || showsDeath(frames) ? abortVerdict(frames) : undefined;
+  const overflow = isUnknown && !showsDeath(frames) ? overflowVerdict(crash, frames) : undefined;
+  return checked ?? overflow ?? plainStop(crash, frames);
+}
+
+function isFault(crash: Crash, top?: Frame): boolean {
+  const { exception, address, uncaught, stackOverflow, fate } = crash;
   const { type, signal } = exception;
-  // With the exception cut off, a thread that died in objc_msgSend can only have faulted.
-  if (!type && !signal) return address !== undefined || (top !== undefined && touchesObject(top));
-  return type === 'EXC_BAD_ACCESS' || signal === 'SIGSEGV' || signal === 'SIGBUS';
+  if (fate === 'paused') return false;
+  // Mono's handler, among others, answers a fault with an abort.
+  if (signal === 'SIGABRT' && top?.function && touchesObject(top))
+    return handlerDepth(framesOf(crashedThread(crash))) > 0;
+  if (type || signal) return type === 'EXC_BAD_ACCESS' || signal === 'SIGSEGV' || signal === 'SIGBUS';
+  // With the exception left out, a thread that died in objc_msgSend can only have faulted.
+  return (
+    !uncaught &&
+    (address !== undefined ||
+      stackOverflow === true ||
+      (top !== undefined && touchesObject(top) && (top.function !== undefined || fate === 'crashed')))
+  );
 }
 
 function registersThatMatter(crash: Crash, top?: Frame): Record<string, string> | undefined {
   const names = new Set(scribbledRegisters(crash).map(([name]) => name));
   if (top && touchesObject(top)) {
-    const [receiver, selector] = messageRegisters(crash, top);
-    names.add(/_(x\d+)$/.exec(top.function ?? '')?.[1] ?? receiver);
-    if (sendsMessage(top)) names.add(selector);
+    names.add(receiverRegister(crash, top));
+    if (sendsMessage(top)) names.add(messageRegisters(crash, top)[1]);
   }
   for (const name of ['pc', 'rip', 'eip', 'lr']) names.add(name);
   const shown = [...crash.registers].filter(
@@ -62,36 +86,65 @@ function remarks(crash: Crash): string[] {
     ...(termination ? [`Termination reason: ${termination}`] : []),
     ...crash.messages.slice(0, MESSAGES_SHOWN).map((message) => `The report says: ${message}`),
     ...(crash.cut ? [CUT] : []),
+    ...(crash.damage ? [crash.damage] : []),
   ];
+}
+
+function stackOf(thread: CrashThread | undefined, { source }: Crash): Stack | undefined {
+  if (!thread?.frames.length) return undefined;
+  const all = framesOf(thread);
+  const handlers = handlerDepth(all);
+  // A crash reporter that is linked into the program is still not the user's code.
+  const frames = all.map((placed, index) => {
+    const frame = { ...placed, ...(index < handlers && { library: true }) };
+    delete frame.image;
+    return frame;
+  });
+  const title = source === 'log' ? thread.title : threadTitle(thread);
+  return { ...(title && { thread: title }), frames };
+}
+
+/** The frame that faulted, if the text has it. */
+function topFrame(crash: Crash, frames: Frame[]): Frame | undefined {
+  // A report names a selector only for a crash in objc_msgSend, and that function is never a caller.
+  const [first = crash.selector ? { function: 'objc_msgSend' } : undefined] = frames;
+  return first && (!crashedThread(crash)?.headless || sendsMessage(first)) ? first : undefined;
 }
 
 /** `said` holds what the crash's own messages mean. A runtime's word outweighs anything that is worked out here. */
 export function crashFinding(crash: Crash, said: Verdict[]): Finding {
   const thread = crashedThread(crash);
-  const frames = thread?.frames.map(({ frame }) => frame) ?? [];
-  const fromFault = framesFromFault(frames);
-  // A report names a selector only for a crash in objc_msgSend.
-  const top = fromFault[0] ?? (crash.selector ? { function: 'objc_msgSend' } : undefined);
+  const all = framesOf(thread);
+  const frames = all.slice(handlerDepth(all));
+  const top = topFrame(crash, frames);
   const fault = isFault(crash, top);
-  const inferred = fault ? faultVerdict(crash, top) : trapVerdict(crash, fromFault);
+  const inferred =
+    checkerVerdict(crash) ?? (fault ? faultVerdict(crash, frames, top) : trapVerdict(crash, frames, top));
   const told = said.find(({ kind }) => kind !== 'crash') ?? (inferred.kind === 'crash' ? said[0] : undefined);
   const verdict = told ?? inferred;
-  const { type, signal } = describeException(crash.exception);
+  const described = describeException(crash.exception);
+  // Only Apple's systems have Mach exceptions.
+  const [type, signal] = [crash.apple ? described.type : undefined, described.signal];
+  const byStackAlone = !told && !type && !signal && !crash.checker && !crash.uncaught && crash.address === undefined;
+  const ofBlock = (role: CrashThread['role']): Stack | undefined => {
+    const stack = crash.threads.find((each) => each.role === role);
+    return stackOf(stack, crash);
+  };
   return {
     ...verdict,
     // Only the stack can show that a crash is an ordinary one.
     certainty: verdict.kind === 'crash' && crash.cut && !top ? 'likely' : verdict.certainty,
     count: 1,
     address: verdict.address ?? (fault && crash.address !== undefined ? hex(crash.address) : undefined),
+    size: crash.checker?.size,
     selector: verdict.selector ?? (top && !touchesObject(top) ? undefined : crash.selector),
-    exception: type || signal ? { type, signal } : undefined,
-    access:
-      thread && frames.length > 0
-        ? { thread: crash.source === 'log' ? undefined : threadTitle(thread), frames }
-        : undefined,
+    exception: type || signal ? { ...(type && { type }), signal } : undefined,
+    access: stackOf(thread, crash),
+    freed: ofBlock('freed'),
+    allocated: ofBlock('allocated'),
     registers: registersThatMatter(crash, top),
     process: crash.process,
-    notes: [...(verdict.notes ?? []), ...remarks(crash)],
+    notes: [...(verdict.notes ?? []), ...(byStackAlone && top ? [NO_EXCEPTION] : []), ...remarks(crash)],
     origin: { line: crash.exceptionLine ?? thread?.line ?? crash.firstLine },
   };
 }

@@ -55,6 +55,23 @@ export const EXCEPTION_NAMES = [...Object.keys(SIGNALS), ...Object.keys(MACH_EXC
 const entry = <T>(table: Record<string, T>, name = ''): T | undefined =>
   Object.hasOwn(table, name) ? table[name] : undefined;
 
+/** Darwin's numbers. Linux has the same for all but SIGBUS, which is 7 there. */
+const SIGNAL_NUMBERS = 'HUP INT QUIT ILL TRAP ABRT BUS FPE KILL BUS SEGV SYS PIPE ALRM TERM'.split(' ');
+const MACH_NUMBERS: Record<number, string> = {
+  1: 'EXC_BAD_ACCESS',
+  2: 'EXC_BAD_INSTRUCTION',
+  3: 'EXC_ARITHMETIC',
+  6: 'EXC_BREAKPOINT',
+  10: 'EXC_CRASH',
+  11: 'EXC_RESOURCE',
+  12: 'EXC_GUARD',
+};
+
+export function exceptionByNumber(signal = 0, type = 0): ExceptionNames {
+  const name = SIGNAL_NUMBERS[signal - 1];
+  return { signal: name && `SIG${name}`, type: MACH_NUMBERS[type] };
+}
+
 /** Fills in whichever of the signal and the Mach exception is missing, and explains them in a sentence. */
 export function describeException(given: ExceptionNames): ExceptionNames & { sentence: string } {
   const mach = entry(MACH_EXCEPTIONS, given.type);

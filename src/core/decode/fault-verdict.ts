@@ -2,13 +2,16 @@
 import { type Frame, hex } from '../finding';
 import { nameOf } from '../frames';
 import type { Crash } from './crash';
-import { countsReferences, sendsMessage, touchesObject } from './runtime-frames';
+import { countsReferences, sendsMessage, takesObject, touchesObject } from './runtime-frames';
 import { readingsIn, scribbleVerdict, type Verdict } from './scribble-verdict';
+import { overflowVerdict } from './stack-overflow';
 
 export const NULL_PAGE = 0x1000n;
 /** Where the Objective-C runtime faults when it follows an isa of zero. */
 const ZERO_ISA_FAULTS = [0xcn, 0x10n, 0x18n, 0x20n];
-const STACK_GUARD = 0x4000n;
+/** A class's fields end before this. Its flags are the only ones that are read a byte at a time. */
+const CLASS_SIZE = 0x40n;
+const CLASS_FLAG_BYTES = [0x11n, 0x1dn, 0x21n];
 
 /** The names of the registers that hold the receiver and the selector on entry to objc_msgSend. */
 export function messageRegisters({ registers }: Crash, top: Frame): [receiver: string, selector: string] {
@@ -26,12 +29,6 @@ export function scribbledRegisters(crash: Crash): [name: string, value: bigint][
 
 function ordinary(message: string, ...notes: string[]): Verdict {
   return { kind: 'crash', certainty: 'certain', message, notes };
-}
-
-function overflowsStack({ address, registers, stackOverflow }: Crash): boolean {
-  const sp = registers.get('sp') ?? registers.get('rsp') ?? registers.get('esp');
-  const nearStack = sp !== undefined && address !== undefined && address < sp + 256n && sp - address < STACK_GUARD;
-  return stackOverflow === true || (nearStack && sp > STACK_GUARD);
 }
 
 function scribbleInAddress(crash: Crash, top?: Frame): Verdict | undefined {
@@ -52,6 +49,19 @@ function scribbleInRegister(crash: Crash): Verdict | undefined {
   return verdict;
 }
 
+/** The register that holds the object on entry to one of the runtime's functions. */
+export function receiverRegister(crash: Crash, top: Frame): string {
+  return /_(x\d+)$/.exec(top.function ?? '')?.[1] ?? messageRegisters(crash, top)[0];
+}
+
+/** Whether the address is the supposed object itself, and not a field of the class that a zeroed isa names. */
+function isSmallNumber(address: bigint, crash: Crash, top: Frame): boolean {
+  if (address >= NULL_PAGE) return false;
+  const receiver = takesObject(top) ? crash.registers.get(receiverRegister(crash, top)) : undefined;
+  if (receiver) return receiver === address;
+  return address < 8n || address > CLASS_SIZE || (address % 2n === 1n && !CLASS_FLAG_BYTES.includes(address));
+}
+
 function deadObject(crash: Crash, top: Frame): Verdict {
   const { address, selector } = crash;
   const where = top.function ?? 'the Objective-C runtime';
@@ -61,9 +71,12 @@ function deadObject(crash: Crash, top: Frame): Verdict {
       'objc_storeStrong leaves 0xbad0 in a variable while it stores to it, so this is a data race and not a zombie.',
     );
   }
-  const receiver = sendsMessage(top) ? crash.registers.get(messageRegisters(crash, top)[0]) : undefined;
-  if (receiver && receiver < NULL_PAGE && receiver === address) {
-    return ordinary(`A message was sent to ${hex(receiver)}, which is a small number and not an object`);
+  if (address && isSmallNumber(address, crash, top)) {
+    const use = sendsMessage(top) ? 'A message was sent to' : `${where} was given`;
+    return ordinary(
+      `${use} ${hex(address)}, which is a small number and not an object`,
+      'Look for a number that is passed or returned where an object is expected, or a variable that was never set.',
+    );
   }
   const notes = [
     `The fault is in ${where}, which follows an object's isa. It fails so when the object has been freed.`,
@@ -96,9 +109,10 @@ function plainFault({ address, nonCanonical, failedAuthentication, apple }: Cras
   return ordinary(`The program used a null pointer${address ? ` plus ${address}` : ''}`, ...notes);
 }
 
-export function faultVerdict(crash: Crash, top?: Frame): Verdict {
+export function faultVerdict(crash: Crash, frames: Frame[], top?: Frame): Verdict {
   const scribble = scribbleInAddress(crash, top) ?? scribbleInRegister(crash);
   if (scribble) return scribble;
-  if (overflowsStack(crash)) return ordinary('The stack overflowed', 'Look for a recursion that does not end.');
+  const overflow = overflowVerdict(crash, frames);
+  if (overflow) return overflow;
   return top && touchesObject(top) ? deadObject(crash, top) : plainFault(crash, top);
 }

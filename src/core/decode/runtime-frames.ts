@@ -4,7 +4,7 @@ import type { Verdict } from './scribble-verdict';
 
 /** The Objective-C runtime's functions that fault when the object they are given is gone. */
 const TOUCHES_OBJECT = new RegExp(
-  '^_?(' +
+  '^_{0,2}(' +
     [
       'objc_(msgSend|msg_lookup|retain|release|autorelease|storeStrong|opt_|getProperty|setProperty|loadWeak|storeWeak)',
       'objc_object::(sidetable_|root)?([rR]etain|[rR]elease)',
@@ -18,9 +18,40 @@ const TOUCHES_OBJECT = new RegExp(
 );
 const COUNTS_REFERENCES =
   /^_?(swift_\w{0,24}([rR]etain|[rR]elease)|swift_getObjectType|CFRetain|CFRelease|CFGetTypeID)/;
+const STOPS_PROGRAM = new RegExp(
+  '^_*(GI_+)?(pthread_kill|abort|g?raise$|gsignal|objc_(fatal|trap)|terminate_with_payload|assertionFailure|' +
+    'assert_(rtn|fail)|swift(::|_)(swift_)?(fatalError|abort|runtime_on_report|reportError)|malloc_(v?report|error_break))',
+);
+const WAITS = new RegExp(
+  '^_*(GI_+|libc_)?(mach_msg|psynch_|workq_kernreturn|semwait|semaphore_\\w*wait|ulock_wait|kevent|select|p?poll|epoll_|' +
+    'start_wqthread|futex|pthread_cond_|(clock_)?nanosleep|sigsuspend|accept$|read$|recv|wait4|syscall$)',
+);
+const SIGNAL_TRAMPOLINE = /^(_*sigtramp|<signal handler called>|__restore_rt|__kernel_rt_sigreturn)$/;
 const ABORT_DEPTH = 12;
 
-const ABORTS: (Verdict & { frame: RegExp })[] = [
+/** `callee` is what the frame must have called, for a function that does more than check. */
+const ABORTS: (Verdict & { frame: RegExp; callee?: RegExp })[] = [
+  {
+    frame: /^_*swift_dealloc(Partial)?ClassInstance/,
+    callee: /fatalError|swift::warning|abort/,
+    kind: 'use-after-free',
+    certainty: 'likely',
+    message: 'A strong reference to a deallocated object outlived its deinit',
+  },
+  {
+    frame: /^_*(free|realloc)$/,
+    callee: /^_*malloc_report$/,
+    kind: 'invalid-free',
+    certainty: 'likely',
+    message: 'A pointer that is not an allocated block was freed',
+  },
+  {
+    frame: /^_*swift_(unowned(RetainStrong|Check|LoadStrong)|unknown(Object)?Unowned(Load|Take)Strong)/,
+    callee: /fatalError|abort/,
+    kind: 'use-after-free',
+    certainty: 'likely',
+    message: 'An unowned reference was read after its object was deallocated',
+  },
   {
     frame: /swift_abortRetainUnowned/,
     kind: 'use-after-free',
@@ -28,13 +59,13 @@ const ABORTS: (Verdict & { frame: RegExp })[] = [
     message: 'An unowned reference was read after its object was deallocated',
   },
   {
-    frame: /^weak_register_no_lock/,
+    frame: /^_?weak_register_no_lock/,
     kind: 'use-after-free',
     certainty: 'likely',
     message: 'A weak reference was formed to an object that was being deallocated',
   },
   {
-    frame: /^(cache_t::bad_cache|objc_msgSend_corrupt_cache_error|lookUpImpOrForward)/,
+    frame: /^_?(cache_t::bad_cache|objc_msgSend_corrupt_cache_error|lookUpImpOrForward)/,
     kind: 'zombie-message',
     certainty: 'likely',
     message: 'A message was sent to something that is no longer an object',
@@ -53,27 +84,43 @@ const ABORTS: (Verdict & { frame: RegExp })[] = [
   },
 ];
 
-/** The frames from the fault outwards, without those of a signal handler that ran on top of it. */
-export function framesFromFault(frames: Frame[]): Frame[] {
-  const below = frames.slice(frames.findIndex((frame) => frame.function === '_sigtramp') + 1);
+/** How many of the innermost frames belong to a signal handler that ran on top of the fault. */
+export function handlerDepth(frames: Frame[]): number {
+  // The trampoline is the only function of its library that calls out, so it is known even with no name.
+  const isTrampoline = ({ function: name, module = '' }: Frame, index: number): boolean =>
+    name ? SIGNAL_TRAMPOLINE.test(name) : index > 0 && module.startsWith('libsystem_platform');
+  const depth = frames.findLastIndex(isTrampoline) + 1;
   // The unwinder often finds one frame of nothing under the handler.
-  return below.length < frames.length && !below[0]?.function ? below.slice(1) : below;
+  return depth > 0 && depth < frames.length && !frames[depth]?.function ? depth + 1 : depth;
+}
+
+/** Whether the frames themselves show that the program died there: in an abort, or under a signal's handler. */
+export function showsDeath(frames: Frame[]): boolean {
+  return handlerDepth(frames) > 0 || frames.slice(0, 3).some((frame) => STOPS_PROGRAM.test(frame.function ?? ''));
+}
+
+export function isWaiting([top]: Frame[]): boolean {
+  return top?.function ? WAITS.test(top.function) : top?.module?.startsWith('libsystem_kernel') === true;
 }
 
 export function touchesObject(frame: Frame): boolean {
-  return frame.function ? TOUCHES_OBJECT.test(frame.function) : frame.module === 'libobjc.A.dylib';
+  return frame.function ? TOUCHES_OBJECT.test(frame.function) : /^libobjc(\.A(\.dylib)?)?$/.test(frame.module ?? '');
 }
 
 export const sendsMessage = (frame: Frame): boolean => /^_?objc_msg(Send|_lookup)/.test(frame.function ?? '');
+/** It faults before it has changed the register that holds its object. */
+export const takesObject = (frame: Frame): boolean =>
+  sendsMessage(frame) || /^_?objc_(retain|release|autorelease(?!Pool)|opt_)/.test(frame.function ?? '');
 export const countsReferences = (frame: Frame): boolean => COUNTS_REFERENCES.test(frame.function ?? '');
 export const forwardsMessage = (frame: Frame): boolean => /^_*forwarding_*(\.cold|$)/.test(frame.function ?? '');
 
 /** The verdict for an abort or a trap that a runtime's own check raised. */
 export function abortVerdict(frames: Frame[]): Verdict | undefined {
-  for (const { function: name = '', library } of frames.slice(0, ABORT_DEPTH)) {
+  for (const [index, { function: name = '', library }] of frames.slice(0, ABORT_DEPTH).entries()) {
     // A check further out than the program's own code, or than an exception, is not what stopped it.
     if (!library || /exception_throw|initialize|resolve/i.test(name)) return undefined;
-    const found = ABORTS.find(({ frame }) => frame.test(name));
+    const called = frames[index - 1]?.function ?? '';
+    const found = ABORTS.find(({ frame, callee }) => frame.test(name) && (!callee || callee.test(called)));
     if (!found) continue;
     const { kind, certainty, message } = found;
     return { kind, certainty, message, notes: [`The program was stopped by the check in ${name}.`] };

@@ -1,20 +1,27 @@
-import { type Crash, crashedThread } from '../../core/decode/crash';
+import { nextStep } from '../../core/decode/advice';
+import { type Crash, crashedThread, framesOf } from '../../core/decode/crash';
 import { crashFinding } from '../../core/decode/crash-finding';
+import { showsDeath, touchesObject } from '../../core/decode/runtime-frames';
+import { asOneCrash, repeats } from '../../core/decode/same-crash';
 import type { Verdict } from '../../core/decode/scribble-verdict';
+import { OVERFLOWED } from '../../core/decode/stack-overflow';
 import { UserError } from '../../core/errors';
 import type { Finding, Report } from '../../core/finding';
 import type { Platform } from '../../core/platform';
 import { addressReport, parseAddress } from './bare-address';
 import { KEYWORDS } from './keywords';
 import { LIMITS } from './limits';
-import { type InputListener, LineRouter } from './line-router';
+import { type InputListener, LineRouter, PASTE_LINES } from './line-router';
 import { readMessage } from './log/messages';
-import { Tally } from './tally';
+import { whyNotUnderstood } from './not-understood';
+import { type Account, type DecodedFinding, Tally, withoutBlanks } from './tally';
 import { cleanLine } from './text/clean-line';
 import { emptyInput } from './text/encoding';
 import { LineSplitter } from './text/line-splitter';
+import { Unwrapper } from './text/unwrapper';
 
 const LONGEST_ADDRESS_INPUT = 256;
+const SAMPLE_SIZE = 16_384;
 const MOST_NOTES = 20;
 
 export interface DecodeOptions {
@@ -24,26 +31,57 @@ export interface DecodeOptions {
   file?: string;
   /** Hears of each crash report, repeats included. */
   onReport?(crash: Crash, finding: Finding): void;
+  /** Each finding keeps its crash, so that its frames can be named. */
+  keepCrashes?: boolean;
 }
 
-/** Console shows a report twice: translated, and then as JSON, which also names the selector. */
-function isTwin(text: Crash, json: Crash): boolean {
-  return (
-    json.source === 'json-report' &&
-    text.process?.pid === json.process?.pid &&
-    text.exception.type === json.exception.type
-  );
+function judge(crash: Crash): Finding {
+  const said = crash.messages.flatMap((message) => readMessage(message, crash) ?? []);
+  return crashFinding(crash, said);
+}
+
+/** The finding once its crash's frames have names. They may change its verdict, unless a message gave that. */
+export function judgedAgain({ crash, isJoined, ...finding }: DecodedFinding): Finding {
+  if (!crash) return finding;
+  const fresh = judge(crash);
+  const { access, freed, allocated } = fresh;
+  const verdict = isJoined ? {} : { ...fresh, notes: [...(fresh.notes ?? []), nextStep(fresh)] };
+  return withoutBlanks({
+    ...finding,
+    ...verdict,
+    access,
+    freed,
+    allocated,
+    count: finding.count,
+    origin: finding.origin,
+  });
+}
+
+/** Gives nothing for a name alone, or for a frame that someone quotes. */
+function standingOf(crash: Crash): Account['of'] | undefined {
+  const thread = crashedThread(crash);
+  const frames = framesOf(thread);
+  if (crash.source !== 'log') return 'report';
+  if (crash.fate === 'crashed' || crash.address !== undefined) return 'stop';
+  if (!frames[0]) return undefined;
+  if (crash.fate === 'named') return 'stop';
+  if (crash.fate === 'paused') return showsDeath(frames) ? 'stack' : 'pause';
+  return frames.length > 1 || (!thread?.headless && touchesObject(frames[0])) ? 'stack' : undefined;
 }
 
 /** Explains a log, any crash reports in it, or a bare address. It takes the text in pieces, and keeps little of it. */
 export class Decoder implements InputListener {
   private readonly router: LineRouter;
+  private readonly unwrapper: Unwrapper;
   private readonly splitter: LineSplitter;
   private readonly tally = new Tally();
   private readonly unread: UserError[] = [];
   private readonly platform: Platform;
-  /** A text report, until it is known whether its twin follows. */
+  private readonly remarks: string[] = [];
+  /** A crash, until it is known whether more of it follows. */
   private held?: Crash;
+  /** The first piece of a crash that was too little to judge. */
+  private fragment?: Crash;
   private firstCut?: number;
   private start = '';
   private blank = true;
@@ -51,11 +89,13 @@ export class Decoder implements InputListener {
   constructor(private readonly options: DecodeOptions = {}) {
     this.platform = options.platform ?? {};
     this.router = new LineRouter(this, { platform: this.platform });
-    this.splitter = new LineSplitter(this.router, KEYWORDS);
+    this.unwrapper = new Unwrapper(this.router);
+    this.splitter = new LineSplitter(this.unwrapper, KEYWORDS);
   }
 
   write(text: string): void {
-    if (this.start.length <= LONGEST_ADDRESS_INPUT) this.start += text.slice(0, LONGEST_ADDRESS_INPUT + 1);
+    if (!this.start) this.unwrapper.learnWidth(text.slice(0, SAMPLE_SIZE));
+    if (this.start.length < SAMPLE_SIZE) this.start += text.slice(0, SAMPLE_SIZE);
     this.blank &&= !/\S/.test(text);
     this.splitter.write(text);
   }
@@ -68,14 +108,23 @@ export class Decoder implements InputListener {
     const address = parseAddress(word);
     if (address !== undefined) return addressReport(address, { platform: this.platform });
     this.splitter.end();
+    this.unwrapper.flush();
     this.router.end();
     this.release();
-    const findings = this.tally.end();
+    const findings = this.tally.end(this.splitter.linesRead <= PASTE_LINES);
     const { file } = this.options;
-    for (const { origin } of findings) if (origin && file) origin.file = file;
+    for (const finding of findings) {
+      if (finding.origin && file) finding.origin.file = file;
+      finding.notes = [...(finding.notes ?? []), nextStep(finding)];
+    }
     const notes = this.notes();
     if (findings.length === 0 && this.unread[0]) throw this.unread[0];
     return { schemaVersion: 1, findings, ...(notes.length > 0 && { notes }) };
+  }
+
+  /** For an input that gave no finding and no note: why it was not understood, unless it is a log with nothing wrong. */
+  get notUnderstood(): string | undefined {
+    return whyNotUnderstood(this.start, this.fragment);
   }
 
   message(verdict: Verdict, line: number): void {
@@ -93,16 +142,13 @@ export class Decoder implements InputListener {
   }
 
   crash(crash: Crash): void {
-    const { held } = this;
-    if (held && isTwin(held, crash)) {
-      const whole = crashedThread(held)?.frames.length ? held : { ...crash, firstLine: held.firstLine };
-      this.held = { ...whole, selector: held.selector ?? crash.selector, lastLine: crash.lastLine, cut: crash.cut };
-      this.release();
-      return;
-    }
-    this.release();
-    if (crash.source === 'text-report') this.held = crash;
-    else this.judge(crash);
+    const one = this.held && !repeats(this.held, crash) && asOneCrash(this.held, crash);
+    if (!one) this.release();
+    this.held = one || crash;
+  }
+
+  noCrash(note: string): void {
+    if (this.remarks.length < MOST_NOTES) this.remarks.push(note);
   }
 
   otherDiagnostic(what: string, line: number): void {
@@ -116,22 +162,35 @@ export class Decoder implements InputListener {
   }
 
   private release(): void {
-    if (this.held) this.judge(this.held);
+    if (this.held) this.account(this.held);
     this.held = undefined;
   }
 
-  private judge(crash: Crash): void {
+  private account(crash: Crash): void {
     const { os, arch } = this.platform;
     crash.platform = {
       os: crash.platform.os ?? (crash.apple && os === 'linux' ? undefined : os),
       arch: crash.platform.arch ?? arch,
     };
-    const said = crash.messages.flatMap((message) => readMessage(message, crash) ?? []);
-    const finding = crashFinding(crash, said);
-    const { firstLine, lastLine, source } = crash;
-    if (source !== 'log') this.options.onReport?.(crash, finding);
+    const frames = framesOf(crashedThread(crash));
+    const of = standingOf(crash);
+    if (!of) {
+      if (crash.fate === 'named' || crash.threads.length > 0) this.fragment ??= crash;
+      return;
+    }
+    const finding: DecodedFinding = judge(crash);
+    const { firstLine, lastLine } = crash;
+    const isPlain =
+      of === 'stack' && finding.kind === 'crash' && finding.certainty === 'likely' && finding.message !== OVERFLOWED;
+    const settled = of === 'stack' && !isPlain ? 'stop' : of;
+    if (settled === 'report' || (settled === 'stop' && frames.length > 0)) this.options.onReport?.(crash, finding);
     if (crash.cut) this.cutShort(firstLine);
-    this.tally.add({ finding, firstLine, lastLine, of: source === 'log' ? 'stop' : 'report' });
+    if (this.options.keepCrashes)
+      finding.crash = {
+        ...crash,
+        threads: crash.threads.filter(({ role, number }) => role ?? number === crash.crashedThread),
+      };
+    this.tally.add({ finding, firstLine, lastLine, of: settled });
   }
 
   private notes(): string[] {
@@ -140,6 +199,7 @@ export class Decoder implements InputListener {
       ...(this.firstCut === undefined
         ? []
         : [`The crash report at line ${this.firstCut} was cut short. Ask for the whole file.`]),
+      ...this.remarks,
       ...this.unread.map(({ problem }) => problem),
       ...(leftOut
         ? [`Only the first ${LIMITS.findings} different findings are listed. ${leftOut} more were left out.`]

@@ -9,10 +9,13 @@ const GROUPS = [
   ['freed', 'free\\\\?\\(', 'ouble free', 'orrupt', 'nvalid (?:poi|size|next|old|chunk)', 'unaligned', 'BUG IN'],
   // Stops
   ['EXC_', 'KERN_', 'SIG[ABFIST]', 'egfault', 'Crash address', '== Address', 'egmentation', 'Sanitizer', 'dereference'],
+  // Stacks
+  ['libobjc', 'libsystem', 'rogram crashed', 'Backtracing', 'atal error', 'Fatal Exc', 'ught exception', 'native code'],
+  ['== Invalid', '== Syscall', 'ninitialised', 'stop reason', 'frame #0', '#0 0x', 'ge sent to', 'ed instance'],
   // Text reports
   ['Process:', 'Incident Id', 'Hardware Model', 'Code Type', 'OS Version', 'Crashed', 'Exception Type'],
   // JSON reports
-  ['bug_type', 'slice_uuid', 'proc[NRL]', 'faultingThread'],
+  ['bug_type', 'slice_uuid', 'proc[NRL]', 'faultingThread', 'Diagnostics"', 'callStackTree'],
 ];
 
 /** A few short patterns search twice as fast as one long one, because each can skip further ahead. */

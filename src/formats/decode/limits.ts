@@ -9,8 +9,24 @@ export const LIMITS = {
   ownReport: 256 * MB,
   parts: 1_000_000,
   nesting: 64,
+  /** MetricKit nests each frame two levels inside the last. */
+  callTreeNesting: 2100,
   findings: 10_000,
+  /** For one finding, and for the files that could not be read. */
+  filesListed: 10_000,
+  /** In bytes. */
+  unpackedFile: 256 * MB,
+  unpackedArchive: 1024 * MB,
+  archiveNesting: 4,
 };
+
+export function unpacksTooLarge(limit: number): UserError {
+  const what = limit === LIMITS.unpackedArchive ? 'one archive' : 'one packed file';
+  return new UserError(
+    `It unpacks to more than ${limit / MB} MB, the limit for ${what}.`,
+    'If you trust it, unpack it yourself and give what is inside.',
+  );
+}
 
 export function lineTooLong(line: number): UserError {
   return new UserError(
@@ -33,9 +49,9 @@ export function tooManyParts(line: number): UserError {
   );
 }
 
-export function nestedTooDeeply(line: number): UserError {
+export function nestedTooDeeply(line: number, limit: number): UserError {
   return new UserError(
-    `The report at line ${line} is nested more than ${LIMITS.nesting} levels deep, which is the limit.`,
+    `The report at line ${line} is nested more than ${limit} levels deep, which is the limit.`,
     'It is damaged, or is not a crash report: get a new copy.',
   );
 }

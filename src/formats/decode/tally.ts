@@ -1,31 +1,32 @@
-import { NEXT_STEP } from '../../core/decode/advice';
+import type { Crash } from '../../core/decode/crash';
+import { NO_EXCEPTION } from '../../core/decode/crash-finding';
+import { bugKey } from '../../core/decode/same-bug';
+import { NEAR } from '../../core/decode/same-crash';
 import type { Finding } from '../../core/finding';
 import { LIMITS } from './limits';
 
-/** How many lines may stand between two accounts of one event. */
-const NEAR = 30;
-const FRAMES_IN_KEY = 8;
+/** A finding, with the crash that it was judged from if its frames may still be named. */
+export type DecodedFinding = Finding & { crash?: Crash; isJoined?: boolean };
 
 export interface Account {
-  finding: Finding;
+  finding: DecodedFinding;
   firstLine: number;
   lastLine: number;
-  /** `both` is a message that has been joined with the stop that it led to. */
-  of: 'message' | 'stop' | 'report' | 'both';
+  /**
+   * `both` is a message that has been joined with the stop that it led to. A `stack` shows nothing wrong by itself,
+   * and a `pause` is known to be no crash: both count only beside a message.
+   */
+  of: 'message' | 'stop' | 'report' | 'both' | 'stack' | 'pause';
 }
 
 const depthOf = ({ access }: Finding): number => access?.frames.length ?? 0;
 
-function keyOf({ message, className, selector, address, process, access, exception, kind }: Finding): string {
-  const key = `${message}\n${className ?? selector ?? (kind === 'crash' ? exception?.signal : address)}`;
-  if (!process) return key;
-  const frames = access?.frames.slice(0, FRAMES_IN_KEY).map((frame) => frame.function ?? frame.pc) ?? [];
-  return [key, process.name, ...frames].join('\n');
-}
-
 /** Whether a message is the reason for a stop: an abort or a trap with no reason of its own, or the same verdict. */
 function explains({ finding: message }: Account, { finding: stop }: Account): boolean {
   if (stop.kind === 'crash' && message.kind !== 'crash') return !stop.process && stop.address === undefined;
+  // What the frames of an abort suggest gives way to what the runtime said.
+  const isAbort = stop.kind !== 'zombie-message' && stop.address === undefined && !stop.process && !stop.allocated;
+  if (isAbort && message.kind !== stop.kind) return true;
   return stop.kind === message.kind && (!stop.selector || !message.selector || stop.selector === message.selector);
 }
 
@@ -33,20 +34,15 @@ function explains({ finding: message }: Account, { finding: stop }: Account): bo
 function asOneEvent(earlier: Account, later: Account): [Account, Account] | undefined {
   if (later.firstLine - earlier.lastLine > NEAR) return undefined;
   const [a, b] = [earlier.finding, later.finding];
-  const isStop = ({ of }: Account): boolean => of === 'stop' || of === 'report';
+  const isStop = ({ of }: Account): boolean => of !== 'message' && of !== 'both';
   if (earlier.of === 'message' && isStop(later)) return explains(earlier, later) ? [earlier, later] : undefined;
   if (isStop(earlier) && later.of === 'message') {
     // What a report leaves unexplained is not explained by the log that follows it.
     return !a.process && explains(later, earlier) ? [later, earlier] : undefined;
   }
-  if (later.of === 'stop' && earlier.of !== 'report' && a.exception?.type === b.exception?.type) {
-    // A debugger prints the stop again above a backtrace.
-    const again =
-      earlier.of === 'both'
-        ? explains(earlier, later)
-        : a.address === b.address && (keyOf(a) !== keyOf(b) || depthOf(b) > depthOf(a));
-    if (again) return a.kind === 'crash' ? [later, earlier] : [earlier, later];
-  }
+  // The stack of a message and its stop may come later still.
+  if (earlier.of === 'both' && isStop(later) && later.of !== 'report' && explains(earlier, later))
+    return [earlier, later];
   if (
     later.of === 'message' &&
     a.kind === b.kind &&
@@ -59,16 +55,25 @@ function asOneEvent(earlier: Account, later: Account): [Account, Account] | unde
   return undefined;
 }
 
-function withoutBlanks(finding: Finding): Finding {
+export function withoutBlanks(finding: DecodedFinding): DecodedFinding {
   return Object.fromEntries(Object.entries(finding).filter(([, value]) => value !== undefined)) as Finding;
 }
 
 function join(main: Account, other: Account): Account {
   const extra = other.finding;
-  const notes = [...new Set([...(main.finding.notes ?? []), ...(extra.notes ?? [])])];
+  const notes = [...new Set([...(main.finding.notes ?? []), ...(extra.notes ?? [])])].filter(
+    (note) => note !== NO_EXCEPTION,
+  );
   const longer = depthOf(extra) > depthOf(main.finding) ? extra : main.finding;
   return {
-    finding: { ...extra, ...withoutBlanks(main.finding), access: longer.access, notes },
+    finding: {
+      ...extra,
+      ...withoutBlanks(main.finding),
+      access: longer.access,
+      crash: longer.crash,
+      isJoined: longer.crash && true,
+      notes,
+    },
     firstLine: Math.min(main.firstLine, other.firstLine),
     lastLine: Math.max(main.lastLine, other.lastLine),
     of: main.of === other.of ? main.of : 'both',
@@ -77,7 +82,8 @@ function join(main: Account, other: Account): Account {
 
 /** Joins the accounts of one event, and counts the events that repeat. */
 export class Tally {
-  private readonly byKey = new Map<string, Finding>();
+  private readonly byKey = new Map<string, DecodedFinding>();
+  private firstStack?: DecodedFinding;
   private latest?: Account;
   /** How many events were left out because there were too many different ones. */
   leftOut = 0;
@@ -94,19 +100,20 @@ export class Tally {
     this.latest.lastLine = line;
   }
 
-  end(): Finding[] {
+  /** A log may print a stack for any reason. One that `isPaste` and has nothing else was pasted as a crash. */
+  end(isPaste: boolean): DecodedFinding[] {
     this.commit();
-    return [...this.byKey.values()].map((finding) => ({
-      ...withoutBlanks(finding),
-      notes: [...(finding.notes ?? []), NEXT_STEP[finding.kind]],
-    }));
+    const alone = isPaste && this.byKey.size === 0 && this.firstStack;
+    return (alone ? [alone] : [...this.byKey.values()]).map(withoutBlanks);
   }
 
   private commit(): void {
     if (!this.latest) return;
-    const { finding } = this.latest;
+    const { finding, of } = this.latest;
     this.latest = undefined;
-    const key = keyOf(finding);
+    if (of === 'stack') this.firstStack ??= structuredClone(finding);
+    if (of === 'stack' || of === 'pause') return;
+    const key = bugKey(finding, true);
     const first = this.byKey.get(key);
     // What is kept is copied, because a piece of a line keeps alive the whole chunk that it was cut from.
     if (first) {

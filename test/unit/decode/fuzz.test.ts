@@ -9,7 +9,8 @@ import { hoverAt } from '../../../src/server/hover';
 import { outlineOf } from '../../../src/server/outline';
 import { referencesIn } from '../../../src/server/references';
 import { classesIn } from '../../../src/server/source-outline';
-import { decodeChunks, DEVICE_CRASH, SAMPLES } from './samples';
+import { decodeChunks, DEVICE_CRASH, PASTED, SAMPLES } from './samples';
+import { cutAt, wrapAt } from './wrapping';
 
 const TOKENS = [
   ...'{}[]":,\\\n\r\0-> ',
@@ -72,6 +73,33 @@ describe.each(Object.entries(SAMPLES))('%s, cut and mutated', (_, sample) => {
   });
 });
 
+describe('every kind of input', () => {
+  const all = Object.values({ ...SAMPLES, ...PASTED });
+  const sample = fc.constantFrom(...all);
+  const wrapped = fc
+    .tuple(sample, fc.constantFrom(cutAt, wrapAt), fc.integer({ min: 1, max: 140 }))
+    .map(([text, wrap, width]) => wrap(width)(text));
+  const shuffled = (lines: string[]) =>
+    fc.shuffledSubarray(lines, { maxLength: Math.min(lines.length, 80) }).map((some) => some.join('\n'));
+
+  it.each([
+    ['cut and mutated', sample.chain(mutated)],
+    [
+      'cut at both ends',
+      fc.tuple(sample, fc.nat(400), fc.nat(1500)).map(([text, from, size]) => text.slice(from, from + size)),
+    ],
+    ['wrapped', wrapped],
+    ['wrapped and mutated', wrapped.chain(mutated)],
+    ['shuffled', sample.chain((text) => shuffled(text.split('\n')))],
+    ['shuffled with the others', shuffled(all.join('\n').split('\n'))],
+  ])('is decoded or refused when %s', async (_, texts) => {
+    await fc.assert(
+      fc.asyncProperty(texts, (text) => expectHandled(() => decodeText(text))),
+      { numRuns: 300 },
+    );
+  });
+});
+
 it('decodes or refuses any bytes', async () => {
   await fc.assert(
     fc.asyncProperty(fc.uint8Array({ size: 'medium' }), (bytes) => expectHandled(() => decodeChunks(bytes))),
@@ -100,7 +128,13 @@ it.each([
 ])('gets through a long run of %j', async (unit) => {
   const run = unit.repeat(300_000 / unit.length);
   const thread = DEVICE_CRASH.slice(0, DEVICE_CRASH.indexOf('1   Shop'));
-  for (const before of ['dealloc ', 'Thread 1: signal SIGABRT\n', `${thread}1 `, '{"procName":"a","asi":']) {
+  for (const before of [
+    'dealloc ',
+    'Thread 1: signal SIGABRT\n',
+    '#0 0x10 in ',
+    `${thread}1 `,
+    '{"procName":"a","asi":',
+  ]) {
     await expectHandled(() => decodeText(`${before}${run}.`));
   }
   expect([referencesIn(run, 0), referencesIn(`"imageOffset"${run}`, 0), classesIn('a.swift', run)]).toEqual([

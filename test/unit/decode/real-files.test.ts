@@ -2,7 +2,8 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { decodeText } from '../../../src/formats/decode/decoder';
 import { LIMITS } from '../../../src/formats/decode/limits';
-import { decodeChunks, LOG, SAMPLES, withoutOrigins } from './samples';
+import { decodeChunks, LOG, PASTED, SAMPLES, withoutOrigins } from './samples';
+import { cutAt, wrapAt } from './wrapping';
 
 const eachLine = (change) => (text: string) => text.split('\n').map(change).join('\n');
 const ENTITIES = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
@@ -28,6 +29,8 @@ const CHANGES: Record<string, (text: string) => string | Buffer> = {
   'spaces as entities': (text) => text.replaceAll(' ', '&nbsp;').replaceAll('\n', '<br>\n'),
   'non-breaking spaces': (text) => text.replace(/[ \t]/g, '\u00a0'),
   'upper-case hex': (text) => text.replace(/0x[\da-f]+/g, (number) => number.toUpperCase()),
+  'lines cut at 80 columns': cutAt(80),
+  'lines wrapped at 72 columns': wrapAt(72),
   'a mail around it': (text) =>
     `From: A Tester\nSubject: Crash: EXC_BAD_ACCESS in "Shop" {again}\n\nIt died:\n\n${text}\nThanks\n`,
 };
@@ -40,6 +43,72 @@ describe.each(Object.entries(SAMPLES))('%s', (_, clean) => {
   it.each(['CRLF', 'UTF-16', 'Latin-1', 'non-breaking spaces'])('can arrive a byte at a time with %s', async (name) => {
     const text = `${'é\n'.repeat(2048)}${clean}`;
     expect(await decodeChunks(Buffer.from(CHANGES[name](text)), 1)).toEqual(decodeText(text));
+  });
+});
+
+describe.each(Object.entries(PASTED))('%s', (_, clean) => {
+  const evidence = ({ findings }) =>
+    findings.map(({ kind, certainty, address, access, freed }) => {
+      const [used, gone] = [access, freed].map((stack) => stack?.frames.slice(0, 2).map((frame) => frame.function));
+      return { kind, certainty, address, used, gone };
+    });
+  const changes = {
+    ...CHANGES,
+    'lines cut at 60 columns': cutAt(60),
+    'a wrapped and quoted reply': (text: string) => wrapAt(70)(text).replace(/^/gm, '> '),
+  };
+
+  it('keeps its evidence however it is saved', async () => {
+    const [expected, actual] = [{}, {}];
+    for (const [name, change] of Object.entries(changes)) {
+      if (name === 'Latin-1' && /[^\0-\xff]/.test(clean)) continue;
+      expected[name] = evidence(decodeText(clean));
+      actual[name] = evidence(await decodeChunks(Buffer.from(change(clean))));
+    }
+    expect(actual).toEqual(expected);
+  });
+});
+
+describe('a message that is wrapped', () => {
+  const line =
+    '2024-01-02 03:04:05.678 Shop[412:9001] *** -[Cart addItem:count:]: message sent to deallocated instance 0x600000c0ab10';
+  const whole = { className: 'Cart', selector: 'addItem:count:', address: '0x600000c0ab10' };
+
+  it.each([0, 1500])('is read whole at any width, after %i other lines', (before) => {
+    for (let width = 40; width < line.length; width++) {
+      for (const wrap of [cutAt, wrapAt]) {
+        const text = `${'started\n'.repeat(before)}${wrap(width)(line)}\n`;
+        expect(decodeText(text).findings, text.slice(-130)).toMatchObject([whole]);
+      }
+    }
+  });
+
+  it('takes no word of the next line for more of its address', () => {
+    expect(decodeText(`${line}\nadd an item`).findings).toMatchObject([whole]);
+  });
+});
+
+describe('code pages', () => {
+  it.each([
+    ['GBK', 'c9ccb5ea', '商店'],
+    ['GBK', 'cea2d0c5', '微信'],
+    ['Shift-JIS', '89c68c7695eb', '家計簿'],
+    ['Shift-JIS with a backslash in a character', '955c8ea6', '表示'],
+    ['EUC-JP', 'a5b7a5e7a5c3a5d7', 'ショップ'],
+    ['Latin-1', '4772f6df65', 'Größe'],
+    ['Latin-1', '436166e973', 'Cafés'],
+  ])('reads a name in %s', async (_, bytes, name) => {
+    for (const sample of [SAMPLES.DEVICE_CRASH, SAMPLES.DEVICE_IPS]) {
+      const text = sample.replaceAll('é', 'e').replaceAll('Shop', Buffer.from(bytes, 'hex').toString('latin1'));
+      const { findings } = await decodeChunks(Buffer.from(`${'\n'.repeat(4096)}${text}`, 'latin1'), 7);
+      expect([findings[0].process.name, findings[0].access.frames[1].module]).toEqual([name, name]);
+    }
+  });
+
+  it('reads a message in GBK, beside lines in UTF-8', async () => {
+    const message = Buffer.from('b7a2cfd66f626a63d2b0d6b8d5eb', 'hex');
+    const bytes = Buffer.concat([message, Buffer.from(':Cart::0xa10=>total\nDeallocated Café (0xb20) sent total\n')]);
+    expect((await decodeChunks(bytes)).findings.map(({ className }) => className)).toEqual(['Cart', 'Café']);
   });
 });
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Decoder } from '../../../src/formats/decode/decoder';
 import { decodeBytes } from '../../../src/formats/decode/text/encoding';
@@ -11,6 +11,9 @@ export const DEVICE_IPS = read('device.ips');
 export const LOG = read('shop.log');
 export const TRANSLATED = `-----\nTranslated Report (Full Report Below)\n-----\n\n${DEVICE_CRASH}\n-----\nFull Report\n-----\n\n${DEVICE_IPS}`;
 export const SAMPLES = { DEVICE_CRASH, MAC_CRASH, DEVICE_IPS, TRANSLATED, LOG };
+export const PASTED = Object.fromEntries(
+  readdirSync(join(__dirname, 'fixtures/pasted')).map((name) => [name, read(`pasted/${name}`)]),
+);
 
 export async function decodeChunks(bytes: Uint8Array, size = bytes.length || 1) {
   const chunks = Array.from({ length: Math.ceil(bytes.length / size) }, (_, n) =>

@@ -1,25 +1,36 @@
-import type { Crash, CrashThread } from '../../../core/decode/crash';
+import { type Crash, emptyCrash } from '../../../core/decode/crash';
 import type { Setting, Verdict } from '../../../core/decode/scribble-verdict';
-import { readLogFrame } from '../frame-lines';
-import { cleanLine, tidy, withoutQuoting } from '../text/clean-line';
+import type { Cue, Heading } from '../stack/cue';
+import { type FrameLine, readFrame } from '../stack/frame-lines';
+import { PastedCrash } from '../stack/pasted-crash';
+import { readCue } from '../stack/sources';
+import { WebCells } from '../stack/web-cells';
+import { withoutLogPrefix } from '../text/clean-line';
 import { readMessage } from './messages';
 import { readStopLine } from './stop-lines';
 
-/** How many lines may stand between a stop and its first frame. */
-const LINES_BEFORE_FRAMES = 6;
-const MOST_FRAMES = 512;
-const LONGEST_WRAPPED_LINE = 400;
+/** How many lines of other text may stand among the parts of one crash. */
+const LONGEST_GAP = 12;
+const MOST_HELD_MESSAGES = 4;
+const DEBUGGER_FRAME = /^(?:\* )?(?:frame )?#\d/;
+const PROMPT = /^\((?:lldb|gdb)\)/;
+/** A table's rule, a fence, or a mark for what was left out. */
+const NO_WORDS = /^[^\p{L}\p{N}]*$|^```/u;
 
 export interface LogListener {
   message(verdict: Verdict, line: number): void;
   crash(crash: Crash): void;
 }
 
-/** Finds messages and stops in the lines of a log, with the frames that follow a stop. */
+/** Finds messages, stops and stacks in the lines of a log, or of whatever was pasted. */
 export class LogReader {
-  private stop?: { crash: Crash; thread: CrashThread };
-  /** A message with no address, which a mail program may have wrapped on to the next line. */
-  private unfinished?: { verdict: Verdict; line: number; text: string };
+  private open?: PastedCrash;
+  /** The heading of a stack whose frames are still to come. */
+  private heading?: Heading & { line: number };
+  /** Messages under a stop. They are part of its account if a stack follows them. */
+  private held: { verdict: Verdict; line: number; text: string }[] = [];
+  private readonly cells = new WebCells();
+  private gap = 0;
   lastMessageLine = 0;
 
   constructor(
@@ -28,71 +39,106 @@ export class LogReader {
   ) {}
 
   get wantsEveryLine(): boolean {
-    return this.stop !== undefined || this.unfinished !== undefined;
+    return this.open !== undefined || this.heading !== undefined || this.cells.isInFrame;
   }
 
-  /** `line` is tidy. `previous` is the line above, as it came. */
-  read(line: string, number: number, previous = ''): void {
-    const direct = readMessage(line, this.setting);
-    if (this.finishMessage(line, direct) || this.addFrame(line, number)) return;
-    const verdict = direct?.selector ? direct : (this.unwrapped(line, number, previous) ?? direct);
-    if (verdict) {
-      this.flush();
-      this.lastMessageLine = number;
-      if (verdict.address || verdict.kind !== 'zombie-message') this.listener.message(verdict, number);
-      else this.unfinished = { verdict, line: number, text: line };
+  /** `line` is tidy. */
+  read(line: string, number: number): void {
+    const bare = withoutLogPrefix(line);
+    if (NO_WORDS.test(bare)) return;
+    const whole = this.cells.read(bare);
+    const frame = whole === undefined ? undefined : readFrame(whole);
+    if (frame && DEBUGGER_FRAME.test(bare) && this.addFrame(frame, number)) {
+      // A debugger shows the allocator's complaint as an argument.
+      if (bare.includes('"') && readMessage(bare, this.setting)) this.open?.crash.messages.push(bare);
       return;
     }
-    const crash = readStopLine(line, number);
-    if (crash) this.beginStop(crash);
-    else if (this.stop && number - this.stop.crash.lastLine > LINES_BEFORE_FRAMES) this.flush();
+    const isNext =
+      frame?.standing === 'sure' && frame.index !== undefined && this.open?.continuesWith(frame, this.gap === 0);
+    if (!isNext && this.readWords(line, bare, number)) return;
+    if (whole === undefined || (frame && this.addFrame(frame, number))) return;
+    this.passOver(bare, number);
   }
 
   flush(): void {
-    if (this.unfinished) this.listener.message(this.unfinished.verdict, this.unfinished.line);
-    if (this.stop) this.listener.crash(this.stop.crash);
-    this.unfinished = this.stop = undefined;
+    const { open, held } = this;
+    this.open = undefined;
+    this.held = [];
+    if (open) this.listener.crash(open.end());
+    for (const { verdict, line } of held) this.listener.message(verdict, line);
   }
 
-  private unwrapped(line: string, number: number, previous: string): Verdict | undefined {
-    const start = withoutQuoting(line);
-    const continues = /^(message |sent |to |dealloc|instance )/.test(start) && previous.length <= LONGEST_WRAPPED_LINE;
-    if (!continues || this.lastMessageLine === number - 1) return undefined;
-    return readMessage(`${tidy(cleanLine(previous))} ${start}`, this.setting);
+  /** Says whether the line was a message, a stop, or what a tool puts around its stacks. */
+  private readWords(line: string, bare: string, number: number): boolean {
+    const cue = readCue(bare);
+    const verdict = cue?.stop?.checker ? undefined : readMessage(line, this.setting);
+    const stop = cue?.stop ? { ...emptyCrash('log', number), ...cue.stop } : readStopLine(line, number);
+    if (verdict) this.addMessage(verdict, line, number);
+    if (verdict && stop?.address === undefined && stop)
+      this.beginStop({ ...stop, fate: 'named', uncaught: undefined, messages: [] });
+    else if (!verdict && stop && !(cue?.checked && this.open?.crash.checker)) this.beginStop(stop);
+    if (cue) this.follow(cue, number);
+    return (verdict ?? stop ?? cue) !== undefined;
   }
 
-  private finishMessage(line: string, direct: Verdict | undefined): boolean {
-    if (!this.unfinished) return false;
-    const joined = direct ? undefined : readMessage(`${this.unfinished.text} ${withoutQuoting(line)}`, this.setting);
-    if (joined?.address) this.unfinished.verdict = joined;
-    this.flush();
-    return joined?.address !== undefined;
-  }
-
-  private beginStop(crash: Crash): void {
-    const open = this.stop?.crash;
-    // GDB and Breakpad give the address on the line after the signal.
-    if (open && open.address === undefined && crash.address !== undefined && crash.firstLine === open.lastLine + 1) {
-      Object.assign(open, { address: crash.address, lastLine: crash.lastLine, apple: open.apple || crash.apple });
+  private addMessage(verdict: Verdict, text: string, line: number): void {
+    if (this.open && !this.open.hasFrames && this.held.length < MOST_HELD_MESSAGES) {
+      this.held.push({ verdict, line, text });
       return;
     }
     this.flush();
-    const thread = { number: 0, line: crash.firstLine, frames: [] };
-    this.stop = { crash: { ...crash, threads: [thread], crashedThread: 0 }, thread };
+    this.lastMessageLine = line;
+    this.listener.message(verdict, line);
   }
 
-  private addFrame(line: string, number: number): boolean {
-    if (!this.stop) return false;
-    const found = readLogFrame(withoutQuoting(line));
-    if (!found) return false;
-    const { crash, thread } = this.stop;
-    // Frames that do not go on from the last belong to another thread or another backtrace.
-    if (found.index === thread.frames.length && found.index < MOST_FRAMES) {
-      thread.frames.push({ frame: found.frame, line: number });
-      crash.lastLine = number;
-    } else {
-      this.flush();
+  private beginStop(crash: Crash): void {
+    this.flush();
+    this.open = new PastedCrash(crash);
+    // Crashlytics names the thread above the exception.
+    if (this.heading?.role !== 'crashed' && this.heading?.role !== 'unknown') this.heading = undefined;
+    this.gap = 0;
+  }
+
+  private follow({ detail, checked, heading }: Cue, line: number): void {
+    const { open } = this;
+    this.gap = 0;
+    if (open && (checked ? open.crash.checker : detail && !open.hasFrames)) {
+      Object.assign(open.crash, detail, { lastLine: line });
+      if (checked) open.addToChecker(checked);
     }
+    if (!heading) return;
+    open?.endStack();
+    this.heading = { ...heading, line };
+  }
+
+  private addFrame(found: FrameLine, number: number): boolean {
+    if (!this.open?.continuesWith(found, this.gap === 0) && !this.beginStack(found, number)) return false;
+    this.open?.addFrame(found, number);
+    this.gap = 0;
     return true;
+  }
+
+  private beginStack(first: FrameLine, number: number): boolean {
+    const isExpected = this.heading !== undefined || this.open?.hasFrames === false;
+    if (first.standing !== 'sure' && !(first.standing === 'likely' && (isExpected || first.index === 0))) return false;
+    const heading = this.heading ?? { role: 'unknown', line: number };
+    this.heading = undefined;
+    if (this.open?.isFull || this.open?.isEndedBy(heading, first)) this.flush();
+    this.open ??= new PastedCrash(emptyCrash('log', heading.line));
+    this.open.crash.messages.push(...this.held.splice(0).map(({ text }) => text));
+    this.open.beginStack(heading, first, heading.line);
+    return true;
+  }
+
+  private passOver(line: string, number: number): void {
+    const { open } = this;
+    if (PROMPT.test(line)) open?.endStack();
+    // Crashlytics gives an exception's reason under its name.
+    if (open?.crash.uncaught && number === open.crash.firstLine + 1 && open.crash.messages.length === 0) {
+      open.crash.messages.push(line.slice(0, 1000));
+    }
+    if (++this.gap <= LONGEST_GAP) return;
+    this.heading = undefined;
+    this.flush();
   }
 }

@@ -1,8 +1,9 @@
 import type { Setting, Verdict } from '../../../core/decode/scribble-verdict';
 import { HEAP_MESSAGES } from './heap-messages';
 import { OBJECT_MESSAGES } from './object-messages';
+import { SWIFT_FAILURES } from './swift-failures';
 
-const RULES = [...OBJECT_MESSAGES, ...HEAP_MESSAGES];
+const RULES = [...OBJECT_MESSAGES, ...HEAP_MESSAGES, ...SWIFT_FAILURES];
 const CONTEXT = 1024;
 
 /** What a runtime's or an allocator's message means, wherever it stands in a tidy line. */

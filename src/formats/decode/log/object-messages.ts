@@ -118,7 +118,7 @@ export const OBJECT_MESSAGES: MessageRule[] = [
   },
   {
     pattern: phrase(
-      /Attempted to read an unowned reference but (?:the )?object (?:(?:ADDRESS|\S{1,24}) )?was already de(?:alloc|stroy)/,
+      /Attempted to read an unowned reference but (?:the )?object (?:(?:ADDRESS|\S{1,24}) )?was already de(?:alloc|stroy)|(?<=^|error: |> |\| )attempted to retain deallocated object/,
     ),
     read: ({ groups }) => ({
       ...deadObject(
@@ -130,7 +130,9 @@ export const OBJECT_MESSAGES: MessageRule[] = [
     }),
   },
   {
-    pattern: phrase(/Object ADDRESS of class (?<className>[^%]{1,200}?) deallocated with non-zero retain count/),
+    pattern: phrase(
+      /Object ADDRESS (?:of class (?<className>[^%]{1,200}?) )?deallocated with (?:non-zero )?retain count/,
+    ),
     read: ({ groups }) =>
       deadObject(
         groups,

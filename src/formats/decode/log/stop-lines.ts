@@ -2,6 +2,7 @@
 import { type Crash, emptyCrash } from '../../../core/decode/crash';
 import { readingsIn } from '../../../core/decode/scribble-verdict';
 import { readMachFault } from '../report/mach-fault';
+import { withoutLogPrefix } from '../text/clean-line';
 import { phrase } from './message-rule';
 
 const MACH = '(EXC_(?:BAD_ACCESS|BAD_INSTRUCTION|ARITHMETIC|BREAKPOINT|CRASH|GUARD|RESOURCE))';
@@ -13,9 +14,12 @@ const SIGNAL_STOP = new RegExp(
   `(?:(?:stop reason =|Thread \\d{1,6}:|received|terminated with|Fatal) signal:? ["']?(?:\\d{1,2} \\()?${SIGNAL})` +
     `|${SIGNAL}(?=[^\\n]{0,80}(?:fault addr|si_addr=))`,
 );
+const TITLE = new RegExp(
+  `^(?:#{1,4} |(?:Error|Exception|Signal|Crash(?:ed)?|Type):? )?(?:${MACH}|${SIGNAL})(?:$|[:(]| (?:in |at |[A-Z(-]))`,
+);
 const LINUX_ADDRESS = phrase(/(?:fault address[:=] ?|fault addr |si_addr=)ADDRESS/);
 const SEGFAULT = phrase(
-  /(?:Sanitizer: (?<bus>BUS)?(?:SEGV)? on unknown address|Segmentation fault at address|Bad pointer dereference at):? (?:ADDRESS|\(pc)/,
+  /(?:Sanitizer: (?<bus>BUS)?(?:SEGV)? on unknown address|Segmentation fault at address):? (?:ADDRESS|\(pc)/,
 );
 const KERNEL_SEGFAULT = /segfault at ([\da-f]{1,16}) ip /i;
 const LOOSE_FAULT = phrase(
@@ -29,8 +33,7 @@ const machStop: StopForm = (line) => {
   const type = match?.[1] ?? match?.[2];
   const fault = readMachFault(line);
   if (!type && (fault.address === undefined || !line.includes('KERN_'))) return undefined;
-  const protectedMemory = /KERN_PROTECTION_FAILURE|EXC_BAD_ACCESS ?\(code=2\b/.test(line);
-  const signal = /\((SIG[A-Z]{3,4})\)/.exec(line)?.[1] ?? (protectedMemory ? 'SIGBUS' : undefined);
+  const signal = /\((SIG[A-Z]{3,4})\)/.exec(line)?.[1] ?? (fault.protectedMemory ? 'SIGBUS' : undefined);
   return { apple: true, exception: { type: type ?? 'EXC_BAD_ACCESS', signal }, ...fault };
 };
 
@@ -44,6 +47,7 @@ const signalStop: StopForm = (line) => {
     address: BigInt(digits ?? 0) || undefined,
     nonCanonical: line.includes('SI_KERNEL'),
     platform: digits ? { os: 'linux' } : {},
+    apple: /Thread \d+: signal/.test(line),
   };
 };
 
@@ -70,11 +74,20 @@ const scribbledStop: StopForm = (line) => {
   return { address, apple, exception: apple ? { type: name } : { signal: name === 'SIGBUS' ? name : 'SIGSEGV' } };
 };
 
-const FORMS = [machStop, signalStop, handlerStop, kernelStop];
+/** A service's title. It counts only with a stack or an address. */
+const namedStop: StopForm = (line) => {
+  const [, type, signal] = TITLE.exec(withoutLogPrefix(line)) ?? [];
+  if (!type && !signal) return undefined;
+  const fault = /(?:SEGV|BUS)_/.test(line) ? readMachFault(line) : undefined;
+  return { fate: 'named', apple: type !== undefined, exception: { type, signal }, ...fault };
+};
+
+const FORMS = [machStop, signalStop, handlerStop, kernelStop, namedStop];
 
 export function readStopLine(line: string, number: number): Crash | undefined {
   const exact = FORMS.reduce<Partial<Crash> | undefined>((found, form) => found ?? form(line), undefined);
   const loose = exact?.address === undefined ? scribbledStop(line) : undefined;
   if (!exact && !loose) return undefined;
-  return { ...emptyCrash('log', number), ...loose, ...exact, address: exact?.address ?? loose?.address };
+  const address = exact?.address ?? loose?.address;
+  return { ...emptyCrash('log', number), fate: 'crashed', ...loose, ...exact, address };
 }

@@ -1,34 +1,42 @@
 // The body of an .ips file, from iOS 15 and macOS 12 on.
-import { type Crash, type CrashThread, emptyCrash } from '../../../core/decode/crash';
+import { type Crash, type CrashThread, emptyCrash, type PlacedFrame, placeInImage } from '../../../core/decode/crash';
 import { messageRegisters } from '../../../core/decode/fault-verdict';
-import { type Frame, hex } from '../../../core/finding';
+import { hex } from '../../../core/finding';
 import { baseName } from '../../../core/frames';
 import { tidy } from '../text/clean-line';
 import { architectureOf, systemOf } from './apple-platform';
 import type { JsonLines } from './json-lines';
-import type { JsonNode } from './json-tree';
+import { type JsonNode, readJsonTree } from './json-tree';
 import { readMachFault } from './mach-fault';
-import { isSystemModule } from './system-code';
+import { isSystemModule } from '../stack/system-code';
 
 const LONGEST_MESSAGE = 4096;
 
-function readFrame(node: JsonNode, images: JsonNode[]): Frame {
+function readFrame(node: JsonNode, images: JsonNode[]): PlacedFrame {
   const image = images[node.get('imageIndex').number ?? -1];
   const path = image?.get('path').text?.replaceAll('\\', '');
   const module = image?.get('name').text ?? (path && baseName(path));
   const [base, offset] = [image?.get('base').integer, node.get('imageOffset').integer];
   const [name, file, line] = [node.get('symbol').text, node.get('sourceFile').text, node.get('sourceLine').number];
+  const uuid = image?.get('uuid').text;
   return {
     ...(name && { function: name }),
     ...(file && line && { file, line }),
     ...(module && { module }),
     ...(base !== undefined && offset !== undefined && { pc: hex(base + offset) }),
     ...(isSystemModule(module, path) && { library: true }),
+    ...(uuid && offset !== undefined && { image: placeInImage(uuid, offset) }),
   };
 }
 
-function readThreads(root: JsonNode, source: JsonLines): CrashThread[] {
-  const images = root.get('usedImages').items;
+/** Damage further up can hide the list of images from the parser, so it is then looked for by name. */
+function imagesOf(root: JsonNode, source: JsonLines): JsonNode[] {
+  const listed = root.get('usedImages');
+  const at = listed.exists ? -1 : source.text.indexOf('"usedImages"');
+  return (at < 0 ? listed : readJsonTree(`{${source.text.slice(at)}`, source.firstLine).get('usedImages')).items;
+}
+
+function readThreads(root: JsonNode, images: JsonNode[], source: JsonLines): CrashThread[] {
   return root.get('threads').items.map((thread, number) => ({
     number,
     name: thread.get('name').text ?? thread.get('queue').text,
@@ -78,6 +86,18 @@ function readMessages(root: JsonNode): string[] {
   return lines.map((line) => tidy(line.slice(0, LONGEST_MESSAGE))).filter(Boolean);
 }
 
+function damageIn(root: JsonNode, source: JsonLines, lacksImages: boolean): string | undefined {
+  const broken = root.damagedAt !== undefined && source.closed ? source.placeOf(root.damagedAt).line : undefined;
+  const line = source.firstStrayLine ?? broken;
+  const causes = [
+    ...(line === undefined
+      ? []
+      : [`Line ${line} has text that is not part of the report's JSON, and it was passed over.`]),
+    ...(lacksImages ? ['The list of images could not be read, so the frames have no module names.'] : []),
+  ];
+  return causes.join(' ') || undefined;
+}
+
 export function readJsonReport(root: JsonNode, source: JsonLines): Crash {
   const crash = emptyCrash('json-report', source.firstLine);
   crash.lastLine = source.lastLine;
@@ -95,7 +115,9 @@ export function readJsonReport(root: JsonNode, source: JsonLines): Crash {
   const termination = ['namespace', 'indicator'].map((key) => root.get('termination', key).text);
   crash.termination = termination.filter(Boolean).join(', ') || undefined;
   crash.messages = readMessages(root);
-  crash.threads = readThreads(root, source);
+  const images = imagesOf(root, source);
+  crash.threads = readThreads(root, images, source);
+  crash.damage = damageIn(root, source, images.length === 0 && crash.threads.length > 0);
   const threads = root.get('threads').items;
   const triggered = threads.findIndex((thread) => thread.get('triggered').isTrue);
   crash.crashedThread = triggered >= 0 ? triggered : root.get('faultingThread').number;

@@ -5,6 +5,8 @@ import { LIMITS, nestedTooDeeply, tooManyParts } from '../limits';
 export class JsonNode {
   private members?: Map<string, JsonNode>;
   private elements?: JsonNode[];
+  /** For the root: the offset of the first text that was not JSON. */
+  damagedAt?: number;
 
   constructor(
     readonly offset: number,
@@ -54,11 +56,12 @@ export class JsonNode {
 const MISSING = new JsonNode(0);
 
 /** Reads as much as it can of JSON that may be cut or damaged. `line` is for the error. */
-export function readJsonTree(text: string, line: number): JsonNode {
+export function readJsonTree(text: string, line: number, nesting = LIMITS.nesting): JsonNode {
   const top = new JsonNode(0);
   const open = [top];
   let key: string | undefined;
   let values = 0;
+  let damagedAt: number | undefined;
   const add = (node: JsonNode): JsonNode => {
     if (++values > LIMITS.parts) throw tooManyParts(line);
     open.at(-1)?.add(key, node);
@@ -66,13 +69,14 @@ export function readJsonTree(text: string, line: number): JsonNode {
     return node;
   };
   const begin = (offset: number): void => {
-    if (open.push(add(new JsonNode(offset))) > LIMITS.nesting + 1) throw nestedTooDeeply(line);
+    if (open.push(add(new JsonNode(offset))) > nesting + 1) throw nestedTooDeeply(line, nesting);
   };
   const end = (): void => {
     key = undefined;
     open.pop();
   };
   visit(text, {
+    onError: (_, offset) => (damagedAt ??= offset),
     onObjectBegin: begin,
     onArrayBegin: begin,
     onObjectEnd: end,
@@ -87,5 +91,7 @@ export function readJsonTree(text: string, line: number): JsonNode {
       else add(new JsonNode(offset, value ?? undefined));
     },
   });
-  return top.items[0] ?? MISSING;
+  const [root] = top.items;
+  if (root) root.damagedAt = damagedAt;
+  return root ?? MISSING;
 }

@@ -5,7 +5,7 @@ const ADDRESS = new RegExp(`(?:${REASON}|[( ,]address ?= ?)(0x[\\da-f]{1,16})\\b
 const CODES = /^(0x[\da-f]{1,16})(?:,| at) (0x[\da-f]{1,16})\b/i;
 const GENERAL_PROTECTION = 13n;
 
-type MachFault = Pick<Crash, 'address' | 'nonCanonical' | 'failedAuthentication'>;
+type MachFault = Pick<Crash, 'address' | 'nonCanonical' | 'failedAuthentication' | 'protectedMemory'>;
 
 /** From 'KERN_INVALID_ADDRESS at 0x10', '(code=1, address=0x10)' or the two raw codes. */
 export function readMachFault(text: string): MachFault {
@@ -18,7 +18,7 @@ export function readMachFault(text: string): MachFault {
   // Reports pad an address to 8 or 16 digits, so a padded one of another length was cut.
   const cut =
     digits !== undefined && /^0x00/i.test(digits) && text.endsWith(digits) && ![10, 18].includes(digits.length);
-  return digits === undefined || cut
-    ? {}
-    : { address: BigInt(digits), failedAuthentication: text.includes('pointer authentication') };
+  const protectedMemory = /KERN_PROTECTION_FAILURE|EXC_BAD_ACCESS ?\(code=2\b/.test(text);
+  if (digits === undefined || cut) return { protectedMemory };
+  return { address: BigInt(digits), protectedMemory, failedAuthentication: text.includes('pointer authentication') };
 }

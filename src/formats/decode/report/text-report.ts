@@ -1,8 +1,10 @@
 // A .crash file, from Mac OS X 10.4 on, and the translated part of what Console shows.
-import { type Crash, type CrashThread, emptyCrash } from '../../../core/decode/crash';
-import { readReportFrame } from '../frame-lines';
+import { type Crash, crashedThread, type CrashThread, emptyCrash, framesOf } from '../../../core/decode/crash';
 import { LIMITS, reportTooLarge, tooManyParts } from '../limits';
 import { readMessage } from '../log/messages';
+import { readFrame } from '../stack/frame-lines';
+import { readCue } from '../stack/sources';
+import { familyOf } from '../stack/system-code';
 import { architectureOf, systemOf } from './apple-platform';
 import { type Image, markSystemFrames, readImageLine } from './image-lines';
 import { readMachFault } from './mach-fault';
@@ -30,6 +32,7 @@ export class TextReportReader {
   private readonly images: Image[] = [];
   private section: 'header' | 'messages' | 'thread' | 'other-stack' | 'registers' | 'images' | 'done' = 'header';
   private thread?: CrashThread;
+  private lastIndex?: number;
   private size = 0;
 
   constructor(firstLine: number) {
@@ -65,13 +68,22 @@ export class TextReportReader {
     const declared = /^\d{1,6}/.exec(fields.get('Crashed Thread') ?? fields.get('Triggered by Thread') ?? '');
     if (declared) crash.crashedThread ??= Number(declared[0]);
     const allPlaced = markSystemFrames(crash.threads, this.images);
-    crash.cut ||= this.images.length === 0 || (!allPlaced && this.section !== 'done');
+    const frames = framesOf(crashedThread(crash));
+    // A crash service gives no header and no images, and nothing is missing from it.
+    const isExcerpt = !fields.has('Process') && !fields.has('Incident Identifier') && frames.length > 0;
+    crash.cut ||= !isExcerpt && (this.images.length === 0 || (!allPlaced && this.section !== 'done'));
+    if (!crash.exception.type && familyOf(frames) === 'linux') crash.apple = false;
     return crash.exceptionLine !== undefined || crash.crashedThread !== undefined ? crash : undefined;
   }
 
   /** Whether enough of a header was read to say that a report began here. */
   get hasHeader(): boolean {
     return this.fields.has('Process') && this.fields.size >= 2;
+  }
+
+  /** Whether all that was read is a line or two that any bug report may have, such as the system's version. */
+  get isOnlyPreamble(): boolean {
+    return !this.fields.has('Process') && this.crash.exceptionLine === undefined && this.crash.threads.length === 0;
   }
 
   private readImage(line: string): Taken {
@@ -102,13 +114,7 @@ export class TextReportReader {
     const thread = THREAD.exec(line);
     // 'Thread 1: EXC_BAD_ACCESS' is Xcode's stop line.
     if (thread && !/^(EXC_|signal |Fatal )/.test(thread[3] ?? '')) return this.readThreadTitle(thread, number);
-    const frame = this.section === 'header' && this.crash.threads.length > 0 ? undefined : readReportFrame(line);
-    if (frame) {
-      // A pasted part may have the crashed thread's frames with no title above them.
-      if (this.section === 'header' && frame.index === 0) this.beginThread((this.crash.crashedThread ??= 0), number);
-      if (this.section === 'thread') this.thread?.frames.push({ frame: frame.frame, line: number });
-      return 'taken';
-    }
+    if (this.addFrame(line, number)) return 'taken';
     if (this.section === 'registers' && this.readRegisters(line)) return 'taken';
     const [, name, value = ''] = FIELD.exec(line) ?? [];
     if (
@@ -123,6 +129,28 @@ export class TextReportReader {
     if (this.crash.messages.length > 0 && !this.thread && readMessage(line, this.crash)) return this.addMessage(line);
     if (/^-+> *STACK GUARD/i.test(line)) this.crash.stackOverflow = true;
     return 'stray';
+  }
+
+  private addFrame(line: string, number: number): boolean {
+    const { section, crash } = this;
+    const isUntitled = (section === 'header' || section === 'messages') && crash.threads.length === 0;
+    const mayBeFrame =
+      section === 'thread' ? true : (isUntitled || section === 'other-stack') && /^(?:\d|#\d)/.test(line);
+    const found = mayBeFrame ? readFrame(line) : undefined;
+    if (!found) return false;
+    const { index, standing, frame } = found;
+    const count = this.thread?.frames.length ?? 0;
+    const follows =
+      index === undefined ? this.lastIndex === undefined && number <= crash.lastLine + 2 : index === count;
+    if (standing !== 'sure' && !(follows && (standing === 'likely' || count > 0))) return false;
+    // A pasted part may have the crashed thread's frames with no title above them.
+    if (isUntitled && index === 0) this.beginThread((crash.crashedThread ??= 0), number);
+    else if (section === 'thread' && index === 0 && (this.lastIndex ?? 0) > 0) this.enter('other-stack');
+    if (this.section !== 'thread' || !this.thread) return true;
+    if (count === 0) this.thread.headless = (index ?? 0) > 0;
+    this.lastIndex = index;
+    this.thread.frames.push({ frame, line: number });
+    return true;
   }
 
   private enter(section: TextReportReader['section']): Taken {
@@ -146,6 +174,7 @@ export class TextReportReader {
       crash.address ??= fault.address;
       crash.failedAuthentication ||= fault.failedAuthentication;
       crash.nonCanonical ||= fault.nonCanonical;
+      crash.protectedMemory ||= fault.protectedMemory;
       crash.stackOverflow ||= value.includes('stack size exceeded');
     }
     return 'taken';
@@ -153,6 +182,10 @@ export class TextReportReader {
 
   private addMessage(line: string): Taken {
     const selector = SELECTOR.exec(line)?.[1];
+    const fault = readCue(line)?.stop;
+    // Sentry gives the address only in words.
+    this.crash.address ??= fault?.checker || this.crash.nonCanonical ? undefined : fault?.address;
+    this.crash.stackOverflow ||= fault?.stackOverflow;
     if (selector) this.crash.selector = selector;
     else if (line) this.crash.messages.push(line);
     return 'taken';
@@ -162,6 +195,7 @@ export class TextReportReader {
     this.thread = { number: index, line, frames: [] };
     this.crash.threads.push(this.thread);
     this.section = 'thread';
+    this.lastIndex = undefined;
     return this.thread;
   }
 

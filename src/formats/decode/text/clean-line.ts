@@ -34,6 +34,18 @@ export function withoutQuoting(line: string): string {
   return line.slice(line.search(/[^\s>]|$/));
 }
 
+/** Up to a time stamp, and then the process, the level and the marks that loggers add. */
+const LOG_PREFIX =
+  /^(?:.{0,80}?\d\d:\d\d:\d+[\d.,:+Z\]-]{0,24}(?: [^\s[]{1,80} ?\[[\d:]{1,24}\]:?)?(?: (?:critical:|error:|\[\w{1,12}\]|[▸|])){0,3}|[\w-]{1,60}[-_]\d{1,3} \|)(?: |$)/;
+
+const withoutPrefix = (line: string): string => withoutQuoting(line).replace(LOG_PREFIX, '');
+
+/** A tidy line without its quoting, its bold marks, a logger's prefix or Valgrind's. */
+export function withoutLogPrefix(line: string): string {
+  const text = withoutQuoting(withoutPrefix(withoutPrefix(line))).replace(/^==[\d:. ]{1,40}== ?/, '');
+  return /^(\*\*\w|`)/.test(text) ? text.replace(/\*\*|^`(?!`)|(?<!`)`$/g, '') : text;
+}
+
 /**
  * Given what stood before a report's first line, gives a function that takes the like of it off the other lines.
  * Numbers may differ from line to line, as they do in time stamps.

@@ -1,29 +1,47 @@
 import { isAscii, isUtf8, transcode } from 'node:buffer';
 import { UserError } from '../../../core/errors';
+import { CodePageReader } from './code-pages';
 
 const HEAD_BYTES = 4096;
 const UNPACK = 'Unpack it, and give the log or the crash report that is inside.';
+const COPY_TEXT = 'Copy its text into a plain text file.';
 const GIVE_TEXT = 'Give a log, a crash report (.ips or .crash), a field report (.zombie) or an address.';
 
 const NOT_TEXT: [magic: string, what: string, fix: string][] = [
   ['\x1f\x8b', 'a binary file, compressed with gzip', UNPACK],
   ['PK\x03\x04', 'a binary file, a zip archive', UNPACK],
+  ['7z\xbc\xaf', 'a binary file, a 7-Zip archive', UNPACK],
+  ['Rar!\x1a', 'a binary file, a RAR archive', UNPACK],
+  ['\x89PNG', 'a binary file, a picture', COPY_TEXT],
+  ['\xff\xd8\xff', 'a binary file, a picture', COPY_TEXT],
   ['\x7fELF', 'a binary file, a program or a core dump', 'To watch a program, use lldb-zombie run.'],
   ['\xcf\xfa\xed\xfe', 'a binary file, a program or a core dump', 'To watch a program, use lldb-zombie run.'],
-  ['%PDF-', 'a PDF file', 'Copy its text into a plain text file.'],
+  ['%PDF-', 'a PDF file', COPY_TEXT],
   ['{\\rtf', 'rich text (RTF)', 'Save it as plain text.'],
   ['\xff\xfe\0\0', 'UTF-32 text', 'Save it as UTF-8.'],
   ['\0\0\xfe\xff', 'UTF-32 text', 'Save it as UTF-8.'],
 ];
 
-const UTF8_SEQUENCES = /(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}){1,256}/g;
-
 interface ChunkDecoder {
   decode(bytes: Uint8Array, options: { stream: boolean }): string;
 }
 
-/** UTF-8 wherever the bytes are that, and Latin-1 elsewhere: one log can hold the output of many programs. */
+/** A line that is not ASCII waits for its end, since it is judged whole. A very long one waits only for its last character. */
+function wholeLength(bytes: Buffer): number {
+  const tail = bytes.subarray(-HEAD_BYTES);
+  const lineStart = tail.lastIndexOf(0x0a) + 1;
+  if (isAscii(tail.subarray(lineStart))) return bytes.length;
+  const isShort = lineStart > 0 || tail.length < HEAD_BYTES;
+  // No encoding has a byte under 0x30 inside a character.
+  const end = isShort
+    ? lineStart
+    : tail.findLastIndex((byte) => byte < 0x30) + 1 || tail.findLastIndex((byte) => byte >= 0xc0);
+  return end < 0 ? bytes.length : bytes.length - tail.length + end;
+}
+
+/** UTF-8 wherever the bytes are that, and a code page elsewhere. */
 class EightBitDecoder implements ChunkDecoder {
+  private readonly codePages = new CodePageReader();
   private held: Uint8Array = Buffer.alloc(0);
 
   decode(chunk: Uint8Array, { stream }: { stream: boolean }): string {
@@ -31,15 +49,12 @@ class EightBitDecoder implements ChunkDecoder {
       this.held.length > 0
         ? Buffer.concat([this.held, chunk])
         : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-    // A character may go on in the next chunk, so the last one waits for it.
-    const tail = all.subarray(-3);
-    const lead = stream ? tail.findLastIndex((byte) => byte >= 0xc0) : -1;
-    const bytes = all.subarray(0, lead < 0 ? all.length : all.length - tail.length + lead);
+    const bytes = stream ? all.subarray(0, wholeLength(all)) : all;
     this.held = Buffer.from(all.subarray(bytes.length));
     if (isAscii(bytes)) return bytes.toString('latin1');
     // This way round is about three times as fast as toString('utf8').
     if (isUtf8(bytes)) return transcode(bytes, 'utf8', 'utf16le').toString('utf16le');
-    return bytes.toString('latin1').replace(UTF8_SEQUENCES, (run) => Buffer.from(run, 'latin1').toString('utf8'));
+    return this.codePages.decode(bytes);
   }
 }
 

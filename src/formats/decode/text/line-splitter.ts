@@ -3,7 +3,7 @@ import { LIMITS, lineTooLong } from '../limits';
 export interface LineReader {
   /** True while every line matters. Otherwise only the lines with a keyword are read, which is far quicker. */
   readonly wantsEveryLine: boolean;
-  read(line: string, number: number, previous: string): void;
+  read(line: string, number: number, previous: string, hasKeyword: boolean): void;
 }
 
 /** Each search remembers its last match, so that no text is searched twice. */
@@ -23,8 +23,8 @@ function nextKeyword(searches: { pattern: RegExp; foundAt: number }[], text: str
 export class LineSplitter {
   private unfinished = '';
   private previous = '';
-  private linesRead = 0;
   private endedInReturn = false;
+  linesRead = 0;
 
   /** Each of `keywords` needs the global flag. */
   constructor(
@@ -65,7 +65,7 @@ export class LineSplitter {
       if (end - start > LIMITS.line) throw lineTooLong(this.linesRead);
       if (keywordAt < end || this.reader.wantsEveryLine) {
         const previous = previousStart < 0 ? this.previous : lines.slice(previousStart, start - 1);
-        this.reader.read(lines.slice(start, end), this.linesRead, previous);
+        this.reader.read(lines.slice(start, end), this.linesRead, previous, keywordAt < end);
       }
       previousStart = start;
       start = end + 1;

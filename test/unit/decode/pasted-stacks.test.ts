@@ -1,0 +1,279 @@
+import { describe, expect, it } from 'vitest';
+import { Decoder, decodeText } from '../../../src/formats/decode/decoder';
+import { readFrame } from '../../../src/formats/decode/stack/frame-lines';
+import { DEVICE_IPS, LOG, PASTED } from './samples';
+
+/** The kind, with a question mark for "likely", then the address and the exception. */
+const briefly = (text: string) =>
+  decodeText(text).findings.map(({ kind, certainty, address, exception }) =>
+    [kind + (certainty === 'likely' ? '?' : ''), address, exception?.type, exception?.signal].filter(Boolean).join(' '),
+  );
+const namesIn = (stack) => stack.frames.map((frame) => frame.function ?? '?');
+const firstOwn = (stack) => stack?.frames.find((frame) => !frame.library);
+const lines = (...all: string[]) => all.join('\n');
+const BAD_ACCESS = 'EXC_BAD_ACCESS SIGSEGV';
+
+describe('each source', () => {
+  const EXPECTED = {
+    'asan.txt': ['use-after-free 0x504000000020', 2, 'cart_total'],
+    'bugly-page.txt': [`zombie-message? ${BAD_ACCESS}`, 5, '-[Cart total]'],
+    'bugly-table.txt': ['zombie-message?', 4, 'main'],
+    'bugsnag-issue.txt': [`zombie-message? 0x20 ${BAD_ACCESS}`, 2, '-[Cart clear]'],
+    'bugsnag-release.txt': [`zombie-message? 0xd41c07a90 ${BAD_ACCESS}`, 3, '-[OrderList reset]'],
+    'crashlytics-exception.txt': ['crash', 4, '-[Checkout refresh]'],
+    'crashlytics-malloc.txt': ['invalid-free 0x2801a0c40', 5, '-[Thumbnail dealloc]'],
+    'crashlytics-page.txt': [`zombie-message? 0x8d208 ${BAD_ACCESS}`, 3, '-[Cart total]'],
+    'crashlytics-recursion.txt': ['crash? EXC_BAD_ACCESS SIGBUS', 6, '-[Tracker flush]'],
+    'crashlytics-threads.txt': ['zombie-message?', 4, '@objc OrderList.reload(_:)'],
+    'crashlytics-unowned.txt': ['use-after-free', 6, 'closure #1 in CartScreen.reload()'],
+    'gdb-threads.txt': ['zombie-message? SIGSEGV', 3, '-[Cart total]'],
+    'metrickit.json': [`crash ${BAD_ACCESS}`, 1, undefined],
+    'mono-log.txt': [`crash ${BAD_ACCESS}`, 4, undefined],
+    'mono.txt': [`zombie-message? ${BAD_ACCESS}`, 4, 'Shop_Cart_Total'],
+    'retain-of-one.txt': [`crash 0x1 ${BAD_ACCESS}`, 2, '-[Filter apply]'],
+    'sentry-columns.txt': ['use-after-free? 0x13a1ef720 EXC_CRASH SIGABRT', 6, 'Checkout.finish'],
+    'sentry-issue.txt': [`zombie-message? 0x726f77656d617260 ${BAD_ACCESS}`, 3, 'closure #1 in Cart.reload()'],
+    'sentry-raw.txt': ['zombie-message? 0xd41c07a90 EXC_BAD_ACCESS SIGBUS', 2, '-[Cart clear]'],
+    'sentry-scribble.txt': [`use-after-free? 0x5555555555555555 ${BAD_ACCESS}`, 2, '-[Cart total]'],
+    'swift-deinit-abort.txt': ['use-after-free?', 6, 'Inventory.update()'],
+    'swift-linux.txt': ['use-after-free 0x55d0c1f3a2c0 SIGABRT', 3, 'Card.charge()'],
+    'swift-retain-count.txt': ['use-after-free? 0x7f31c4002a10', undefined, undefined],
+    'valgrind.txt': ['write-after-free 0x4a4b050', 2, 'cart_total'],
+    'xcode-debugger.txt': ['zombie-message?', 3, '-[Cart .cxx_destruct]'],
+    'xcode-organizer.txt': ['use-after-free', 6, 'closure #1 in Cart.reload()'],
+  };
+
+  it.each(Object.entries(PASTED))('%s gives its verdict, its frames and the first of our own', (name, text) => {
+    const { findings, notes } = decodeText(text);
+    const { access } = findings[0];
+    expect([...briefly(text), access?.frames.length, firstOwn(access)?.function]).toEqual(EXPECTED[name]);
+    expect(notes).toBeUndefined();
+  });
+
+  it.each(Object.keys(PASTED).filter((name) => !/bugly-table|organizer|xcode|page/.test(name)))(
+    '%s is found deep in a long log',
+    (name) => {
+      expect(briefly(`${'nothing to see\n'.repeat(1500)}${PASTED[name]}`)).toEqual(briefly(PASTED[name]));
+    },
+  );
+
+  it.each(['asan.txt', 'valgrind.txt'])('%s keeps the stacks of the block', (name) => {
+    const [{ freed, allocated }] = decodeText(PASTED[name]).findings;
+    expect([firstOwn(freed), firstOwn(allocated)]).toMatchObject([
+      { function: 'cart_clear', line: 28 },
+      { function: 'cart_add', line: 12 },
+    ]);
+  });
+
+  it('tells apart the crashes in one file, and counts the one that repeats', () => {
+    const names = ['crashlytics-threads.txt', 'asan.txt', 'crashlytics-recursion.txt', 'valgrind.txt', 'asan.txt'];
+    const { findings } = decodeText(names.map((name) => PASTED[name]).join('\n'));
+    expect(findings.map(({ kind, count }) => `${kind} ×${count}`)).toEqual([
+      'zombie-message ×1',
+      'use-after-free ×2',
+      'crash ×1',
+      'write-after-free ×1',
+    ]);
+  });
+});
+
+describe('one frame', () => {
+  it.each([
+    ['0 libobjc.A.dylib 0x1db25c788 0x1db25b000 + 6024 (objc_msgSend + 8)', 'objc_msgSend libobjc.A.dylib'],
+    ['3 Shop 0x100004a10 -[Cart total] (in Shop) (Cart.m:12) + 40', '-[Cart total] Shop Cart.m:12'],
+    ['| 1 | Shop | -[Cart total] + 12 |', '-[Cart total] Shop'],
+    [
+      '4 [inlined] [system] 0x000055b27c75a908 closure #1 in f() in shop at /a/B.swift:3:1',
+      'closure #1 in f() shop /a/B.swift:3',
+    ],
+    [
+      '#1 0x104 in wrap_free+0x98 (libclang_rt.asan_osx_dynamic.dylib:arm64e+0x53260)',
+      'wrap_free libclang_rt.asan_osx_dynamic.dylib',
+    ],
+    ['#2 0x7f10 (/usr/lib/libstdc++.so.6+0xd44a3)', 'libstdc++.so.6'],
+    ['#0 Cart::total(int) const /src/cart.cc:9:3 (shop+0xd2a10)', 'Cart::total(int) const shop /src/cart.cc:9'],
+    ['#3 Cart::total (this=this@entry=0x10, f=0x1 <g()>) at cart.cc:9', 'Cart::total cart.cc:9'],
+    ['#4 0x00007ffff7e10fb2 in ?? () from /lib/libc.so.6', 'libc.so.6'],
+    ['#00 pc 0001a2b4 /system/lib/libc.so (abort+164)', 'abort libc.so'],
+    ['by 0x1092C0: Cart::total(int) (in /src/shop)', 'Cart::total(int) shop'],
+    ['./shop(cart_total+0x1a) [0x4005d6]', 'cart_total shop'],
+    ['Frameworks/UIKit.framework/UIKit:-[UIView layer]', '-[UIView layer] UIKit'],
+    ['libobjc.A.dylib`objc_msgSend:', 'objc_msgSend libobjc.A.dylib'],
+  ])('%s', (line, expected) => {
+    const { function: name, module, file, line: number } = readFrame(line).frame;
+    expect([name, module, file && `${file}:${number}`].filter(Boolean).join(' ')).toBe(expected);
+  });
+});
+
+describe('what is not a zombie', () => {
+  const SEND = '0 libobjc.A.dylib 0x1a0001c10 objc_msgSend + 16';
+  const recursion = (count: number) =>
+    Array.from({ length: count }, (_, n) => `${n + 1} Shop 0x1004a8e18 -[Tracker ${n % 2 ? 'flush' : 'send'}] + 14`);
+
+  it.each([
+    ['a recursion with no exception', lines('Crashed: main', SEND, ...recursion(200))],
+    [
+      'a recursion at a guard page',
+      lines('EXC_BAD_ACCESS KERN_PROTECTION_FAILURE 0x000000016f603ff0', SEND, ...recursion(8)),
+    ],
+    ["Xcode's stop at a guard page", lines('Thread 1: EXC_BAD_ACCESS (code=2, address=0x7ffee1203ff8)', SEND)],
+    ["Sentry's word for it", lines('EXC_BAD_ACCESS: Stack overflow in (null)', SEND)],
+    [
+      'a recursion whose middle is left out',
+      lines('EXC_BAD_ACCESS (SIGSEGV)', SEND, ...recursion(6), '...', '9000 Shop 0x100004000 main + 1'),
+    ],
+  ])('%s is a stack overflow', (_, text) => {
+    expect(decodeText(text).findings).toMatchObject([{ kind: 'crash', message: 'The stack overflowed' }]);
+  });
+
+  it('still finds a zombie under a walk of a tree', () => {
+    const text = lines('EXC_BAD_ACCESS KERN_INVALID_ADDRESS 0x0000000d41c07a90', SEND, ...recursion(12));
+    expect(briefly(text)).toEqual([`zombie-message? 0xd41c07a90 ${BAD_ACCESS}`]);
+  });
+
+  it.each([
+    [
+      'a breakpoint',
+      lines(
+        '* thread #1, stop reason = breakpoint 1.1',
+        '* frame #0: 0x1a0 libobjc.A.dylib`objc_msgSend',
+        'frame #1: 0x1b0 Shop`main',
+      ),
+    ],
+    ['a hang', lines('App Hanging: App hanging for at least 2000 ms.', SEND, ...recursion(1))],
+    ['a thread that did not crash', lines('Thread 4:', SEND, ...recursion(1))],
+    ['a thread that waits', lines('0 libsystem_kernel.dylib 0xc84 mach_msg2_trap + 8', '1 Shop 0x100004000 main + 1')],
+    [
+      'a leak',
+      lines(
+        '==1==ERROR: LeakSanitizer: detected memory leaks',
+        'Direct leak of 8 byte(s) in 1 object(s) allocated from:',
+        '#0 0x10 in malloc',
+        '#1 0x20 in main a.c:1',
+      ),
+    ],
+    ['a numbered list', lines('Steps:', '1 Open Shop', '2 Tap total', '3 Wait')],
+    [
+      'a Java stack',
+      lines(
+        'java.lang.Error: no',
+        '  at com.example.Cart.total(Cart.java:1)',
+        '  at com.example.Main.main(Main.java:2)',
+      ),
+    ],
+  ])('%s gives no finding', (_, text) => expect(briefly(text)).toEqual([]));
+
+  it('takes no stack in a long log for a crash', () => {
+    const printed = lines('0 Shop 0x100004a10 -[Cart total] + 1', '1 libdyld.dylib 0x1a0001000 start + 1', '');
+    expect(briefly(printed)).toEqual(['crash?']);
+    expect(briefly(printed + 'nothing to see\n'.repeat(1500))).toEqual([]);
+  });
+
+  it('takes no watchdog that stopped a thread in objc_msgSend for one', () => {
+    expect(briefly(lines('Exception Type: EXC_CRASH (SIGKILL)', 'Thread 0 Crashed:', SEND))).toEqual([
+      'crash EXC_CRASH SIGKILL',
+    ]);
+  });
+
+  it('gives a Linux crash no Mach exception', () => {
+    expect(briefly('Program received signal SIGSEGV, Segmentation fault.')).toEqual(['crash SIGSEGV']);
+  });
+});
+
+describe('a message and its stack', () => {
+  it("takes the allocator's word over what the frames suggest", () => {
+    const text = PASTED['crashlytics-malloc.txt'].replace('pointer being freed was not allocated', 'double free');
+    expect(briefly(text)).toEqual(['double-free 0x2801a0c40']);
+  });
+
+  it('keeps the stack of an exception, and not that of its abort', () => {
+    const { findings } = decodeText(
+      lines(
+        "*** Terminating app due to uncaught exception 'NSRangeException', reason: 'index 3 beyond bounds'",
+        '*** First throw call stack:',
+        '(',
+        '0 CoreFoundation 0x1b7ff098c __exceptionPreprocess + 1',
+        '1 Shop 0x100004a10 -[Cart total] + 1',
+        ')',
+        '* thread #1, stop reason = signal SIGABRT',
+        '* frame #0: 0x1a0 libsystem_kernel.dylib`__pthread_kill + 8',
+      ),
+    );
+    expect(findings).toMatchObject([
+      { message: expect.stringContaining('NSRangeException'), exception: { signal: 'SIGABRT' } },
+    ]);
+    expect(namesIn(findings[0].access)).toEqual(['__exceptionPreprocess', '-[Cart total]']);
+  });
+
+  it.each([
+    ['fatal error: attempted to retain deallocated object', 'use-after-free'],
+    ['Fatal error: Object was retained too many times', 'crash'],
+    ['Shop/Cart.swift:12: Fatal error: Index out of range', 'crash'],
+    ['Fatal error: Index out of range: file Cart.swift, line 12', 'crash'],
+    ["cart.c:1:10: fatal error: 'cart.h' file not found", undefined],
+  ])("knows whether this is Swift's: %s", (line, expected) => expect(briefly(line)[0]).toBe(expected));
+});
+
+describe('MetricKit', () => {
+  const payload = (key: string, facts: object, depth = 2) => {
+    const frame = (n: number) => ({
+      binaryName: n ? 'Shop' : 'libobjc.A.dylib',
+      address: 0x100004000 + n,
+      ...(n + 1 < depth && { subFrames: [frame(n + 1)] }),
+    });
+    const callStacks = [
+      { callStackRootFrames: [frame(depth)] },
+      { threadAttributed: true, callStackRootFrames: [frame(0)] },
+    ];
+    return { [key]: [{ callStackTree: { callStacks }, diagnosticMetaData: facts }] };
+  };
+  const fault = { exceptionType: 1, signal: 11, virtualMemoryRegionInfo: '0x10 is not in any region.' };
+
+  it.each([0, 1])('reads the attributed thread, 400 frames deep, with an indent of %i', (indent) => {
+    const text = JSON.stringify(payload('crashDiagnostics', fault, 400), null, indent);
+    expect(briefly(text)).toEqual([`zombie-message? 0x10 ${BAD_ACCESS}`]);
+    expect(decodeText(text).findings[0].access.frames).toHaveLength(400);
+  });
+
+  it('says that a hang is no crash', () => {
+    expect(decodeText(JSON.stringify(payload('hangDiagnostics', { hangDuration: '2 sec' })))).toMatchObject({
+      findings: [],
+      notes: [expect.stringContaining('no crash')],
+    });
+  });
+});
+
+describe('what is not understood', () => {
+  function why(text: string) {
+    const decoder = new Decoder();
+    decoder.write(text);
+    expect(decoder.end().findings).toEqual([]);
+    return decoder.notUnderstood;
+  }
+  const HEALTHY = '2024-01-02 03:04:05 Shop[1:2] started\n2024-01-02 03:04:06 Shop[1:2] done\n';
+
+  it('is not said of a log with nothing wrong', () => expect(why(HEALTHY)).toBeUndefined());
+
+  it.each([
+    ['Dear all,\nit does not work.', 'no crash report, stack or message'],
+    ['Hello\nEXC_BAD_ACCESS\nplease help', 'Line 2 names EXC_BAD_ACCESS'],
+    [`${HEALTHY}the worker crashed`, 'Line 3 speaks of a crash'],
+    ['#2 0x0000555555555189 in total () at Cart.m:3', 'are too few'],
+  ])('is said of %j', (text, words) => expect(why(text)).toContain(words));
+
+  it.each([
+    ['a line of words', '"threads"', 'Sent from my phone\n"threads"'],
+    ['words with a quote', '"usedImages"', 'and here is the 5" screen\n"usedImages"'],
+    ['a mark in a line', '"usedImages"', '<snip> "usedImages"'],
+    ['a mark in a list', '"frames":[', '"frames":[ ...'],
+  ])('keeps the modules of an .ips file with %s in it, and names the line', (_, before, after) => {
+    const { findings } = decodeText(DEVICE_IPS.replace(before, after));
+    expect(findings[0].access).toEqual(decodeText(DEVICE_IPS).findings[0].access);
+    expect(findings[0].notes).toContainEqual(expect.stringMatching(/^Line \d+ has text that is not part/));
+  });
+
+  it('says so when the modules are lost', () => {
+    const text = `${DEVICE_IPS.slice(0, DEVICE_IPS.indexOf('"usedImages"'))}\n${LOG}`;
+    expect(decodeText(text).findings[0].notes).toContainEqual(expect.stringContaining('no module names'));
+  });
+});
