@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildRuntime } from '../src/engines/runtime/build';
+import { measureBlame } from './bench/blame/command';
 import { measureDecode } from './bench/decode';
 import { measureLatency } from './bench/latency';
 import { printTable } from './bench/measure';
@@ -39,7 +40,8 @@ const PARTS: Record<string, (folder: string) => void | Promise<void>> = {
 
 async function runParts(names: string[]): Promise<void> {
   const unknown = names.find((name) => !(name in PARTS));
-  if (unknown) throw new Error(`There is no part called ${unknown}. Give any of: ${Object.keys(PARTS).join(' ')}`);
+  if (unknown)
+    throw new Error(`There is no part called ${unknown}. Give any of: ${Object.keys(PARTS).join(' ')}; or blame alone`);
   installSystemPackages(TO_BENCHMARK);
   bundleAll();
   await buildRuntime({ platform: { os: 'linux' } });
@@ -51,7 +53,11 @@ async function runParts(names: string[]): Promise<void> {
   }
 }
 
-runParts(process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)).catch((error: unknown) => {
+const args = process.argv.slice(2);
+// This part is given a program of its own, so it runs only when it is named.
+const running =
+  args[0] === 'blame' ? measureBlame(args.slice(1)) : runParts(args.length > 0 ? args : Object.keys(PARTS));
+running.catch((error: unknown) => {
   console.error(String(error));
   process.exitCode = 1;
 });

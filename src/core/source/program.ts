@@ -115,7 +115,7 @@ export class Program {
   routinesNamed(name: string): Code[] {
     const word = name.split(':')[0] ?? '';
     const heading = new RegExp(
-      String.raw`^(?:[ \t]*[-+]\s*\([^)]*\)\s*|\w[^\n(;=]*[\s*:])?${escaped(word)}\b[^;{]*;?\s*\{`,
+      String.raw`^(?:[ \t]*[-+]\s*\([^)]*\)\s*|\w[^\n;=]*[\s*:])?${escaped(word)}\b[^;{]*;?\s*\{`,
       'm',
     );
     const find = () => this.unitsWhere((text) => text.includes(word) && heading.test(text));
