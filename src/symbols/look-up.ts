@@ -10,6 +10,8 @@ import { readSlots } from './locals';
 import { imagesUnder, locate, type Located } from './locate';
 import { openSources } from './source/sources';
 import { statementReader } from './source-files';
+import { completeSwiftLines } from './swift-lines';
+import { openSwiftSources } from './swift-sources';
 
 export interface SymbolOptions {
   lldbDapPath?: string;
@@ -162,6 +164,10 @@ export async function lookUp(
     learnNames(names),
     learnSlots(modules, evidence),
   ]);
+  await completeSwiftLines([...modules.values()], evidence, lldbDapPath);
+  // The tools that read lines leave Swift's names mangled.
+  const read = [...modules.values()].flatMap(({ code, lines }) => code.flatMap((address) => lines.get(address) ?? []));
+  await learnNames(read.map((frame) => frame.function ?? ''));
 
   const symbols: Symbols = {
     framesAt(location, isReturnAddress) {
@@ -171,6 +177,7 @@ export async function lookUp(
     symbolAt: (location, isReturnAddress) =>
       modules.get(location.module)?.symbols.get(fileAddress(evidence, location, isReturnAddress)),
     slotsAt: (location) => modules.get(location.module)?.slots.get(fileAddress(evidence, location, true)),
+    swiftSources: openSwiftSources([...modules.values()], evidence),
     demangle,
     statementAt: statementReader(),
     sources:

@@ -3,10 +3,12 @@ import type { Finding, HistoryEvent, Suspect } from '../finding';
 import { explainFreedField } from './cause/freed-field';
 import { explainObject } from './cause/objects';
 import type { Explainer, Scene } from './scene';
+import { explainSwift } from './swift/explain';
 import { withoutGaps } from './symbols';
 
 const EXPLAINERS: Explainer[] = [
   // Each is on a line of its own, the most particular first.
+  explainSwift,
   explainObject,
   explainFreedField,
 ];

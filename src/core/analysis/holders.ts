@@ -2,6 +2,8 @@ import { demangleSwiftClass } from '../decode/swift-names';
 import type { RawHolder } from '../evidence';
 import type { Holder, Stack } from '../finding';
 import { nameOf, userFrame } from '../frames';
+import { isSwiftBookkeeping, swiftCollectionOf } from './swift/holders';
+import { isSwiftFile, tidySwiftName } from './swift/names';
 import { type StackReader, type StackSlot, withoutGaps } from './symbols';
 import { doneAt, withArticle } from './wording';
 
@@ -45,9 +47,10 @@ function inBlock(raw: RawHolder & { in: 'block' }, reader: StackReader): NamedHo
   const allocated = reader.stackOf(raw.allocated);
   const called = allocated?.frames[allocated.frames.findIndex((each) => !each.library) - 1];
   if (!raw.className && BOOKKEEPING.test(called?.function ?? '')) return [];
+  if (isSwiftBookkeeping(raw, allocated)) return [];
   const frame = userFrame(allocated);
   const className = raw.className && demangleSwiftClass(raw.className);
-  const collection = collectionOf(className, allocated);
+  const collection = raw.swift ? swiftCollectionOf(className ?? '') : collectionOf(className, allocated);
   const named = (name: string) => withoutGaps({ name, address: raw.address, frame });
   if (className && raw.ivar && !collection) {
     const kind = /^_*(?:NS|GS|CF|UI)[A-Z]/.test(className) ? 'library' : 'field';
@@ -63,7 +66,7 @@ function inGlobal(raw: RawHolder & { in: 'global' }, reader: StackReader): Named
   const module = reader.evidence.modules[raw.module ?? -1];
   const symbol = reader.symbols.symbolAt(raw);
   // Compilers number the statics inside functions: cache.0
-  const name = raw.name ?? (symbol && reader.symbols.demangle(symbol).replace(/(?:\.\d+)+$/, ''));
+  const name = raw.name ?? (symbol && tidySwiftName(reader.symbols.demangle(symbol)).replace(/(?:\.\d+)+$/, ''));
   const moduleName = module?.path.split('/').at(-1);
   const holder = { name: name || `a global${moduleName ? ` in ${moduleName}` : ''}`, address: raw.address };
   return { holder, kind: module && !module.app ? 'library' : 'global' };
@@ -83,7 +86,8 @@ function inStack(raw: RawHolder & { in: 'stack' }, reader: StackReader): NamedHo
   const frame = reader.framesAt(raw.frame, true).findLast((candidate) => !candidate.library);
   if (!frame) return [];
   const variable = raw.name ?? variableAt(raw, reader.symbols.slotsAt(raw.frame));
-  if (!variable) return [];
+  // Swift's frames are full of the compiler's own copies.
+  if (!variable || (variable === 'a local' && isSwiftFile(frame.file))) return [];
   const name = `${variable} in ${frame.function ?? frame.module ?? nameOf(frame)}`;
   return [{ holder: { name, address: raw.address, frame }, kind: 'local' }];
 }

@@ -2,6 +2,8 @@ import type { Evidence, Location, Trace } from '../evidence';
 import type { Frame, Stack } from '../finding';
 import { baseName } from '../frames';
 import type { Sources } from '../source/syntax';
+import { tidySwiftFrame } from './swift/names';
+import type { SwiftSources } from './swift/source';
 
 /** Where in its frame a variable is kept. */
 export interface StackSlot {
@@ -20,6 +22,8 @@ export interface Symbols {
   symbolAt(location: Location, isReturnAddress?: boolean): string | undefined;
   /** The variables in the frame that a return address leads back to, if they are known. */
   slotsAt(location: Location): StackSlot[] | undefined;
+  /** Left out where no stack passes through a Swift file. */
+  swiftSources?: SwiftSources;
   demangle(symbol: string): string;
   /** The text of the statement that starts on a frame's line. */
   statementAt(frame: Frame): string | undefined;
@@ -65,7 +69,8 @@ export class StackReader {
   framesAt(location: Location, isReturnAddress: boolean): Frame[] {
     const module = this.evidence.modules[location.module ?? -1];
     const found: Frame[] = location.resolved ?? this.symbols.framesAt(location, isReturnAddress);
-    const frames = (found.length > 0 ? found : [{}]).map((frame, index, { length }): Frame => {
+    const tidied = found.map((frame) => tidySwiftFrame(frame, this.symbols.demangle));
+    const frames = (tidied.length > 0 ? tidied : [{}]).map((frame, index, { length }): Frame => {
       const name = functionName(frame.function, index === length - 1 ? location.method : undefined);
       const inSystemModule = module ? !module.app : !location.resolved;
       const library = frame.library || inSystemModule || isSystemHeader(frame.file ?? '');

@@ -2,6 +2,7 @@ import type { Block } from '../../evidence';
 import type { Finding, HistoryEvent, Suspect } from '../../finding';
 import { userFrame } from '../../frames';
 import { type NamedHolder, nameHolders, variableName } from '../holders';
+import { swiftHistory } from '../swift/history';
 import type { StackReader } from '../symbols';
 import { type Blame, blame } from './blame';
 import { happeningsOf, isComplete, mark, markPairs, readHistory } from './history';
@@ -53,6 +54,7 @@ function onlyPossibly({ accused }: Blame, verdict: string): Ownership {
 /** Pairs a block's retains and releases, and says whose mistake its death was. */
 export function explainOwnership(block: Block, reader: StackReader, use: LateUse): Ownership {
   if (!block.history?.events.length) return {};
+  if (block.swift) return swiftHistory(block.history, reader);
   const shown = readHistory(block.history, reader);
   const [recorded, late] = [happeningsOf(shown), lateRelease(use)];
   const holders = nameHolders(block.holders ?? [], reader);
