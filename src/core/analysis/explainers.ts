@@ -2,6 +2,7 @@
 import type { Finding, HistoryEvent, Suspect } from '../finding';
 import { explainFreedField } from './cause/freed-field';
 import { explainObject } from './cause/objects';
+import { explainRace } from './race/explain';
 import type { Explainer, Scene } from './scene';
 import { explainSwift } from './swift/explain';
 import { withoutGaps } from './symbols';
@@ -9,6 +10,7 @@ import { withoutGaps } from './symbols';
 const EXPLAINERS: Explainer[] = [
   // Each is on a line of its own, the most particular first.
   explainSwift,
+  explainRace,
   explainObject,
   explainFreedField,
 ];
