@@ -42,11 +42,11 @@ function checkWatchable(name: string, program: ProgramInfo, { engine }: Options)
   if (obstacle) throw new UserError(`${name} ${obstacle}, so the runtime cannot be preloaded into it.`, fix);
 }
 
-function sayCompiling(): void {
+export function sayCompiling(): void {
   if (isatty(2)) writeSync(2, 'lldb-zombie: building the runtime, which is done once\n');
 }
 
-async function gather(session: RuntimeSession, ending: Ending, run: StandaloneRun): Promise<StandaloneResult> {
+export async function gather(session: RuntimeSession, ending: Ending, run: StandaloneRun): Promise<StandaloneResult> {
   const { loadedIn, limits, findings } = session.status();
   const reports: Report[] = [];
   // One at a time, so that processes which share a library share what was looked up in it.

@@ -59,11 +59,11 @@ export class RuntimeSession {
   private readonly reports = new Map<string, { stamp: string; evidence: Evidence }>();
   private disposed = false;
 
-  /** With no debugger, the program must be a direct child of this process. */
+  /** With no debugger, the program must be a direct child of this process, unless it is `started-elsewhere`. */
   constructor(
     private readonly library: string,
     private readonly options: Options,
-    mode: 'debugger' | 'no-debugger',
+    mode: 'debugger' | 'no-debugger' | 'started-elsewhere',
     sandbox?: string,
   ) {
     this.folder = makeFolder(sandbox);
@@ -72,7 +72,7 @@ export class RuntimeSession {
     if (this.preload !== library) symlinkSync(library, this.preload);
     this.writeWord(0, SESSION.magic);
     this.writeWord(4, SESSION.version);
-    this.writeWord(SESSION.parentPid, process.pid);
+    this.writeWord(SESSION.parentPid, mode === 'started-elsewhere' ? 0 : process.pid);
     this.writeByte(SESSION.underDebugger, Number(mode === 'debugger'));
     this.setToggles(options);
   }

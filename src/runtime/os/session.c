@@ -40,7 +40,8 @@ bool join_session_in(const char *folder) {
   session = page;
   session_folder = keep_text(folder);
   is_debuggee = page->under_debugger && os_is_debugged();
-  if (page->under_debugger ? is_debuggee : getppid() == page->parent_pid) page->main_pid = getpid();
+  bool is_launched = !page->parent_pid || getppid() == page->parent_pid;
+  if (page->under_debugger ? is_debuggee : is_launched) page->main_pid = getpid();
   // After an exec or a restart, the figures are those of a program that has gone.
   if (is_debuggee) {
     page->class_count = 0;

@@ -38,7 +38,7 @@ struct session {
   volatile uint8_t zombies, scribble, catcher, guard, history, keep_going;
   volatile uint8_t under_debugger, cancel_search;
   volatile uint32_t go_on_after_stop;
-  int32_t parent_pid;
+  int32_t parent_pid;  // or 0 where a tool starts the program
 
   // Written by the runtime.
   int32_t main_pid;

@@ -91,6 +91,7 @@ static void add_finding(struct thread *thread, const struct incident *incident, 
   if (!incident->fault || !incident->fault->handled || incident->fault->has_address || incident->fault->target)
     ADD(session->findings, 1);
   store_report(false);
+  lldb_zombie_debugger_report(found.evidence.lines.bytes, found.evidence.lines.length);
 }
 
 struct outcome record_incident(struct thread *thread, const struct incident *incident) {

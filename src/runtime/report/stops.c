@@ -37,3 +37,7 @@ void stop_here(void) {
 }
 
 bool may_go_on(uint32_t stop) { return session->keep_going || (stop && session->go_on_after_stop >= stop); }
+
+__attribute__((noinline)) EXPORT void lldb_zombie_debugger_report(const char *lines, size_t length) {
+  __asm__ volatile("" : : "r"(lines), "r"(length) : "memory");
+}

@@ -16,3 +16,6 @@ void stop_here(void);
 
 // Whether the program is to go on after a finding, at which it stopped unless `stop` is 0.
 bool may_go_on(uint32_t stop);
+
+// A debugger on another machine shares no page and no folder. It breaks here, and reads the report from memory.
+EXPORT void lldb_zombie_debugger_report(const char *lines, size_t length);
