@@ -6,6 +6,7 @@ import type { Conclusion } from './conclusion';
 import { faultingAccess, isMemoryFault, registerValue } from './fault-address';
 import type { Operand } from './operand';
 import { type Deed, recognizeFill, recognizeIndex, traceToBlock } from './poisoned-value';
+import { recognizeBlankIsa } from './race/blank-isa';
 import type { StackReader } from './symbols';
 import { doneAt } from './wording';
 
@@ -119,10 +120,15 @@ export function concludeFault(fault: Fault, blocks: Block[], reader: StackReader
       byValue(fault, access, (value) => traceToBlock(value, deed, blocks, reader, access.use === 'jump-through')) ??
       byPlace(fault, access, blocks, reader) ??
       recognizeIndex(registerValue(fault, access.registers[1] ?? '') ?? 0n, blocks, reader) ??
-      byValue(fault, access, (value) => recognizeFill(value, deed, reader));
+      byValue(fault, access, (value) => recognizeFill(value, deed, reader)) ??
+      recognizeBlankIsa(fault, blocks, reader);
   }
   if (fault.handled && !conclusion?.block) return undefined;
   const { signal, type } = describeException({ signal: fault.signal, type: fault.exceptionType });
   const exception = type ? { type, signal } : { signal };
-  return { ...(conclusion ?? crash(fault, access, blocks, reader)), address: access?.address, exception };
+  return {
+    ...(conclusion ?? crash(fault, access, blocks, reader)),
+    address: conclusion?.address ?? access?.address,
+    exception,
+  };
 }
