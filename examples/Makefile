@@ -10,7 +10,7 @@ OBJC = gcc -std=gnu11 -fobjc-exceptions -fconstant-string-class=NSConstantString
 FOUNDATION = $(shell gnustep-config --base-libs)
 endif
 
-all: build/library build/theme build/list
+all: build/library build/theme build/list $(if $(shell command -v swiftc),build/gallery)
 
 build/%: %.m
 	@mkdir -p build
@@ -19,6 +19,10 @@ build/%: %.m
 build/%: %.c
 	@mkdir -p build
 	$(CC) $(CFLAGS) $< -o $@
+
+build/%: %.swift
+	@mkdir -p build
+	swiftc -g $< -o $@
 
 clean:
 	rm -rf build
