@@ -21,6 +21,8 @@ export interface Frame {
   pc?: string;
   /** The frame is in a system library or a system header, not in the user's own code. */
   library?: boolean;
+  /** It only passes a block to or from the allocator, as `xfree` does, so views show its caller. */
+  wrapper?: boolean;
 }
 
 export interface Stack {
