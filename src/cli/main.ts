@@ -5,6 +5,7 @@ import { printable } from '../core/safe-text';
 import { addDapCommand } from './dap';
 import { addDecodeCommand } from './decode';
 import { addDoctorCommand } from './doctor/command';
+import { addEnvironmentCommand } from './environment';
 import { TOOL_FAILED } from './exit-codes';
 import { addLspCommand } from './lsp';
 import { addPackCommand } from './pack/command';
@@ -17,7 +18,15 @@ const cli = new Command('lldb-zombie')
   .showHelpAfterError('Add --help to see what can be given.')
   .exitOverride();
 
-for (const add of [addRunCommand, addDecodeCommand, addPackCommand, addDapCommand, addLspCommand, addDoctorCommand]) {
+for (const add of [
+  addRunCommand,
+  addDecodeCommand,
+  addPackCommand,
+  addEnvironmentCommand,
+  addDapCommand,
+  addLspCommand,
+  addDoctorCommand,
+]) {
   add(cli);
 }
 

@@ -8,11 +8,9 @@ type RunFlags = OutputFlags & { debugger: boolean } & Record<string, unknown>;
 async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
   const request = { program, args, options: optionsFromFlags(flags) };
   checkOutput(flags);
-  const result = flags.debugger
-    ? await (await import('./with-debugger')).runUnderDebugger(request)
-    : await (await import('./without-debugger')).runWithoutDebugger(request);
+  const result = await (await import('./start')).startRun(request, { withDebugger: flags.debugger });
   const hasFindings = result.report.findings.length > 0;
-  const failure = 'failure' in result ? result.failure : undefined;
+  const { failure } = result;
   // What was found before a failure is kept. An empty report would pass for a clean run.
   if (hasFindings || !failure) await writeReport(result.report, flags, process.stderr);
   if (failure) throw failure;

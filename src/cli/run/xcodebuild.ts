@@ -1,25 +1,28 @@
 // `run -- xcodebuild test`: the tests run in processes that Xcode's services start, so the runtime goes in the
 // variables that xcodebuild hands to those (its manual page, under TEST_RUNNER_). It has never met the real xcodebuild.
 import { basename } from 'node:path';
+import { prefixed } from '../../adapter/launch/xcrun';
 import { UserError } from '../../core/errors';
 import type { Platform } from '../../core/platform';
+import { buildRuntime } from '../../engines/runtime/build';
+import { RuntimeSession } from '../../engines/runtime/session';
+import { applySuppressions } from '../../formats/suppressions';
+import { loadSuppressions } from '../../symbols/explain';
+import { inspectProgram } from '../../symbols/program';
+import { runChild } from './child';
+import { gather, sayCompiling, type StandaloneResult, type StandaloneRun } from './without-debugger';
 
 const PREFIX = 'TEST_RUNNER_';
-const TEST_ACTIONS = ['test', 'test-without-building'];
 /** xcodebuild puts the runner's own value in its place. An app's tests are loaded by a library that is inserted too. */
 const CURRENT_VALUE = '__CURRENT_VALUE__';
 
+const NOT_WATCHED = new UserError(
+  'No test process had the runtime, so nothing was watched.',
+  'On macOS, give xcodebuild ENABLE_HARDENED_RUNTIME=NO and ENABLE_APP_SANDBOX=NO for the app that hosts the tests.',
+);
+
 /** By the names that -destination and -sdk have for them. */
 const FAMILIES = { tvos: /tvos/i, watchos: /watch/i, visionos: /visionos|xr(?:os|simulator)/i } as const;
-
-export function isXcodebuildTest(program: string, args: string[]): boolean {
-  const words = basename(program) === 'xcrun' ? args : [basename(program), ...args];
-  return (
-    words.includes('xcodebuild') &&
-    /^(?:xcrun|xcodebuild)$/.test(basename(program)) &&
-    TEST_ACTIONS.some((action) => args.includes(action))
-  );
-}
 
 function platformNamed(name: string): Platform {
   if (/mac\s*os|os x/i.test(name)) return { os: 'macos' };
@@ -46,11 +49,28 @@ export function platformOfTests(args: string[]): Platform {
   );
 }
 
-/** `variablesFor` is given what the test runner would have had. */
-export function forTestRunner(
-  variablesFor: (base: Record<string, string | undefined>) => Record<string, string>,
-): Record<string, string> {
-  const inserted = process.env[`${PREFIX}DYLD_INSERT_LIBRARIES`] ?? CURRENT_VALUE;
-  const variables = Object.entries(variablesFor({ DYLD_INSERT_LIBRARIES: inserted }));
-  return Object.fromEntries(variables.map(([name, value]) => [PREFIX + name, value]));
+export async function runXcodebuildTests(run: StandaloneRun): Promise<StandaloneResult> {
+  const { program, args, options } = run;
+  if (options.engine === 'breakpoints') {
+    throw new UserError("The breakpoint engine cannot reach xcodebuild's tests.", 'Leave out --engine.');
+  }
+  const [{ path }, platform] = [inspectProgram(program), platformOfTests(args)];
+  const suppressions = loadSuppressions(options.suppressions);
+  const library = await buildRuntime({ compilerPath: options.compilerPath, platform, onCompile: sayCompiling });
+  const keepGoing = options.keepGoing || suppressions.length > 0;
+  const session = new RuntimeSession(library, { ...options, keepGoing }, 'started-elsewhere');
+  try {
+    const inserted = process.env[`${PREFIX}DYLD_INSERT_LIBRARIES`] ?? CURRENT_VALUE;
+    const added = prefixed(PREFIX, session.environment({ DYLD_INSERT_LIBRARIES: inserted }));
+    const ending = await runChild(path, args, program, { ...process.env, ...added });
+    if (!session.status().loadedIn) {
+      // A build that fails starts no test, and keeps its own exit code.
+      if (ending.exitCode === 0) throw NOT_WATCHED;
+      return { report: { schemaVersion: 1, findings: [], notes: [NOT_WATCHED.problem] }, exitCode: ending.exitCode };
+    }
+    const { report, exitCode } = await gather(session, ending, run);
+    return { report: applySuppressions(report, suppressions), exitCode };
+  } finally {
+    session.dispose();
+  }
 }

@@ -1,6 +1,6 @@
 // Apple's systems cannot be run here, so the launch steps get real Mach-O files and a stand-in for xcrun.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -8,29 +8,13 @@ import { INSERTION_ENTITLEMENTS } from '../../../src/symbols/binary/mach-o';
 import { findLldbDap } from '../../../src/host/find-lldb';
 import { readConfiguration } from '../../../src/adapter/launch/configuration';
 import { explainFailure } from '../../../src/adapter/launch/explain-failure';
-import { launchArguments, simulatorArguments } from '../../../src/adapter/launch/lldb-arguments';
-import { startInSimulator } from '../../../src/adapter/launch/simulator';
+import { launchArguments } from '../../../src/adapter/launch/lldb-arguments';
 import { inspectProgram } from '../../../src/symbols/program';
 import { chooseEngine } from '../../../src/engines/choose';
 import { RuntimeEngine } from '../../../src/engines/runtime/engine';
 import { UserError } from '../../../src/core/errors';
+import { bundle, machO } from '../../support/apple-programs';
 import { scratch, writeSource } from '../../support/programs';
-
-function machO(target: string, flags: string[] = [], output = join(scratch(), 'Viewer')) {
-  const source = writeSource('main.c', 'int main(void) { return 0; }');
-  mkdirSync(dirname(output), { recursive: true });
-  execFileSync('clang-19', ['-target', target, '-fuse-ld=lld', '-nostdlib', '-w', source, '-o', output, ...flags]);
-  return output;
-}
-
-function bundle(target: string, executable: string, plist: string) {
-  const app = join(scratch(), 'My App.app');
-  machO(target, [], join(app, executable));
-  const keys =
-    '<key>CFBundleExecutable</key>\n<string>Viewer</string><key>CFBundleIdentifier</key><string>org.example.viewer</string>';
-  writeFileSync(join(app, plist), `<plist><dict>${keys}</dict></plist>`);
-  return app;
-}
 
 /** Sets the hardened-runtime flag in the linker's signature, and adds an entitlements blob in the place of its hashes. */
 function harden(program: string, entitlements: string[]) {
@@ -54,14 +38,11 @@ function harden(program: string, entitlements: string[]) {
   return program;
 }
 
-/** A folder with an xcrun that logs its arguments and its SIMCTL_CHILD_ variables. */
+/** A folder with an xcrun that runs this. */
 function standInXcrun(body: string) {
-  const xcrun = writeSource(
-    'xcrun',
-    `#!/bin/sh\nprintf '%s|' "$@" "$SIMCTL_CHILD_DYLD_INSERT_LIBRARIES" "$SIMCTL_CHILD_MODE" >>"$0.log"\necho >>"$0.log"\n${body}\n`,
-  );
+  const xcrun = writeSource('xcrun', `#!/bin/sh\n${body}\n`);
   chmodSync(xcrun, 0o755);
-  return { path: dirname(xcrun), log: () => readFileSync(`${xcrun}.log`, 'utf8').trimEnd().split('\n') };
+  return { path: dirname(xcrun) };
 }
 
 describe('a Mach-O program', () => {
@@ -150,35 +131,5 @@ describe('on macOS', () => {
     const reason = 'attach failed (Not allowed to attach to process.  Look in the console messages (Console.app))';
     const { message } = explainFailure(reason, { request: 'attach', platform: { os: 'macos' } });
     expect(message).toMatch(/Not allowed.*com\.apple\.security\.get-task-allow.*System Integrity Protection/);
-  });
-});
-
-describe('in a Simulator', () => {
-  const configure = (attributes = {}) =>
-    readConfiguration('launch', {
-      program: bundle('arm64-apple-ios15-simulator', 'Viewer', 'Info.plist'),
-      ...attributes,
-    });
-
-  test('the app is installed, started with its environment, and attached to', async () => {
-    const xcrun = standInXcrun('[ "$2" = launch ] && echo "org.example.viewer: 4242"; exit 0');
-    const config = configure({ simulator: 'iPhone 16', args: ['a b'], env: { MODE: 'test' } });
-    const pid = await startInSimulator(config, { DYLD_INSERT_LIBRARIES: '/z.dylib' }, { PATH: xcrun.path });
-    expect(xcrun.log()).toEqual([
-      `simctl|install|iPhone 16|${config.program.bundle.path}|||`,
-      'simctl|launch|--wait-for-debugger|--terminate-running-process|iPhone 16|org.example.viewer|a b|/z.dylib|test|',
-    ]);
-    const attach = JSON.parse(JSON.stringify(simulatorArguments(config, {}, pid)));
-    expect(attach).toMatchObject({ pid: 4242, program: config.program.path });
-    expect(Object.keys(attach)).not.toEqual(expect.arrayContaining(['env']));
-  });
-
-  test('no booted device, or no bundle, is refused with the fix', async () => {
-    const { path } = standInXcrun('echo "No devices are booted." >&2; exit 148');
-    await expect(startInSimulator(configure(), {}, { PATH: path })).rejects.toThrow(
-      /No devices are booted.*Boot a Simulator/,
-    );
-    const bare = readConfiguration('launch', { program: machO('arm64-apple-ios15-simulator') });
-    await expect(startInSimulator(bare, {}, { PATH: path })).rejects.toThrow('Give the .app folder');
   });
 });
