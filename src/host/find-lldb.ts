@@ -43,11 +43,10 @@ export function findTool(tool: string, host = thisHost()): string | undefined {
 }
 
 /** A Swift toolchain keeps its tools beside `swift`, and may put only that on PATH. */
-export function besideSwift(tool: string, host = thisHost()): string | undefined {
-  const swift = executable('swift', host);
+export function besideSwift(tool: string, host = thisHost(), swift = executable('swift', host)): string | undefined {
   // Swiftly's are all links to one program, which goes by the name that it is called by.
   const folders = swift ? [dirname(realpathSync(swift)), dirname(swift)] : [];
-  return fromXcode(tool, host) ?? folders.map((folder) => executable(join(folder, tool), host)).find(Boolean);
+  return folders.map((folder) => executable(join(folder, tool), host)).find(Boolean) ?? fromXcode(tool, host);
 }
 
 function notInstalled(tool: string, host: Host): UserError {

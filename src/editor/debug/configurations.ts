@@ -8,6 +8,7 @@ import { notify, requireTrust, showFailure } from '../messages';
 import { DEBUG_TYPE, SECTION } from '../names';
 import { readText } from '../read-text';
 import { optionSettings, settingPath } from '../settings';
+import { findSwift } from './build-package';
 import { type Attributes, convert } from './convert';
 import { withCodeLldbDefaults } from './convert-codelldb';
 import { configurationForProgram } from './pick-program';
@@ -71,7 +72,7 @@ async function complete(
   const unset = OPTION_NAMES.filter((name) => attributes[name] === undefined);
   return {
     // Only Swift's own LLDB can show Swift's variables.
-    lldbDapPath: (given['__isSwift'] && besideSwift('lldb-dap')) || adapterOfLlvmExtension(),
+    lldbDapPath: (given['__isSwift'] && besideSwift('lldb-dap', undefined, findSwift())) || adapterOfLlvmExtension(),
     ...(attributes['request'] === 'launch' && { cwd: folder?.uri.fsPath }),
     ...checkedSettings(folder, unset),
     ...(attributes as vscode.DebugConfiguration),

@@ -3,17 +3,16 @@ import * as vscode from 'vscode';
 import { printable } from '../../core/safe-text';
 import { showFailure } from '../messages';
 import { DEBUG_TYPE } from '../names';
-import { configurationForRunnable } from './build-package';
+import { configurationForRunnable, packageIn } from './build-package';
 import { findPrograms } from './find-programs';
 import { isSwiftPackage, type Runnable, runnablesOf } from './swift-package';
 
 type Item = vscode.QuickPickItem & { path?: string; runnable?: Runnable };
 
 /** A package that cannot be read may still have been built, so the other items are offered all the same. */
-async function packageItems({ uri: { fsPath } }: vscode.WorkspaceFolder): Promise<Item[]> {
-  const runnables = isSwiftPackage(fsPath)
-    ? await runnablesOf(fsPath).catch((error) => (void showFailure(error), []))
-    : [];
+async function packageItems(folder: vscode.WorkspaceFolder): Promise<Item[]> {
+  const read = async () => (isSwiftPackage(folder.uri.fsPath) ? runnablesOf(packageIn(folder)) : []);
+  const runnables = await read().catch((error) => (void showFailure(error), []));
   return runnables.map((runnable) => ({
     label: `$(package) ${printable(runnable.label)}`,
     description: printable(`swift ${runnable.build.join(' ')}`),

@@ -20,14 +20,19 @@ interface Description {
   targets?: { type?: string }[];
 }
 
+/** A package's folder, and the `swift` that builds it. */
+export interface SwiftPackage {
+  folder: string;
+  swift: string;
+}
+
 export const isSwiftPackage = (folder: string): boolean => existsSync(join(folder, 'Package.swift'));
 
-async function swift(args: string[], cwd: string): Promise<string> {
+async function ask({ swift, folder: cwd }: SwiftPackage, args: string[]): Promise<string> {
   try {
-    return (await promisify(execFile)('swift', args, { cwd, maxBuffer: 1 << 28 })).stdout;
+    return (await promisify(execFile)(swift, args, { cwd, maxBuffer: 1 << 28 })).stdout;
   } catch (error) {
-    const { code, stderr = '' } = error as { code?: unknown; stderr?: string };
-    if (code === 'ENOENT') throw new UserError('This is a Swift package, and swift was not found.', 'Put it on PATH.');
+    const { stderr = '' } = error as { stderr?: string };
     const reason =
       stderr
         .match(/^.*\berror: .*/gm)
@@ -44,8 +49,8 @@ function testsOf({ name }: Description): Runnable[] {
   return [{ ...bundle, label: 'Tests (XCTest)', args: [] }, ...(process.platform === 'darwin' ? [] : [swiftTesting])];
 }
 
-export async function runnablesOf(folder: string): Promise<Runnable[]> {
-  const output = await swift(['package', 'describe', '--type', 'json'], folder);
+export async function runnablesOf(swiftPackage: SwiftPackage): Promise<Runnable[]> {
+  const output = await ask(swiftPackage, ['package', 'describe', '--type', 'json']);
   const described = JSON.parse(output.slice(output.search(/^\{/m))) as Description;
   const programs = (described.products ?? [])
     .filter(({ type = {} }) => 'executable' in type)
@@ -53,7 +58,7 @@ export async function runnablesOf(folder: string): Promise<Runnable[]> {
   return [...programs, ...(described.targets?.some(({ type }) => type === 'test') ? testsOf(described) : [])];
 }
 
-export async function builtPathOf({ file }: Runnable, folder: string): Promise<string> {
-  const lines = (await swift(['build', '--show-bin-path'], folder)).trim().split('\n');
+export async function builtPathOf({ file }: Runnable, swiftPackage: SwiftPackage): Promise<string> {
+  const lines = (await ask(swiftPackage, ['build', '--show-bin-path'])).trim().split('\n');
   return join(lines.at(-1) ?? '', file);
 }
