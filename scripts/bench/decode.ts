@@ -4,14 +4,19 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync, 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Report } from '../../src/core/finding';
+import { BUGS_IN_INBOX, writeInbox } from './inbox';
+import { printTable } from './measure';
 
-export interface DecodeMeasurement {
-  megabytes: number;
+interface Cost {
   seconds: number;
   /** User and system time, which other work on the machine changes far less than it does `seconds`. */
   cpuSeconds: number;
-  megabytesPerSecond: number;
   peakMegabytes: number;
+}
+
+export interface DecodeMeasurement extends Cost {
+  megabytes: number;
+  megabytesPerSecond: number;
 }
 
 const MB = 1e6;
@@ -43,15 +48,15 @@ function writeLog(path: string, megabytes: number): { bytes: number; zombies: nu
   return { bytes: blocks * block.length, zombies: (blocks * LINES_IN_BLOCK) / LINES_FOR_EACH_ZOMBIE };
 }
 
-/** Times the built `lldb-zombie decode` on a generated log, from its start to its exit. */
-export async function measureDecode(megabytes = 1000): Promise<DecodeMeasurement> {
+/** Times the built `lldb-zombie decode` from its start to its exit, on an input that `write` makes at the path it is given. */
+async function timeDecode(write: (path: string) => void): Promise<Cost & { report: Report }> {
   const folder = mkdtempSync(join(tmpdir(), 'zombie-decode-'));
   const at = (name: string): string => join(folder, name);
   try {
-    const { bytes, zombies } = writeLog(at('big.log'), megabytes);
+    write(at('input'));
     const save = `require('fs').writeFileSync(${JSON.stringify(at('usage'))}, JSON.stringify(process.resourceUsage()))`;
     writeFileSync(at('usage.cjs'), `process.on('exit', () => ${save});`);
-    const command = ['dist/cli.js', 'decode', '--format', 'json', '--output', at('report'), at('big.log')];
+    const command = ['dist/cli.js', 'decode', '--format', 'json', '--output', at('report'), at('input')];
     const started = performance.now();
     const [status] = await once(
       spawn(process.execPath, ['--require', at('usage.cjs'), ...command], { stdio: 'inherit' }),
@@ -59,17 +64,51 @@ export async function measureDecode(megabytes = 1000): Promise<DecodeMeasurement
     );
     const seconds = (performance.now() - started) / 1000;
     if (status !== 0) throw new Error(`decode exited with ${status}.`);
-    const counted = (JSON.parse(readFileSync(at('report'), 'utf8')) as Report).findings[0]?.count;
-    if (counted !== zombies) throw new Error(`decode counted ${counted} zombie lines, and the log has ${zombies}.`);
     const usage = JSON.parse(readFileSync(at('usage'), 'utf8')) as NodeJS.ResourceUsage;
     return {
-      megabytes: bytes / MB,
+      report: JSON.parse(readFileSync(at('report'), 'utf8')) as Report,
       seconds,
       cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
-      megabytesPerSecond: bytes / MB / seconds,
       peakMegabytes: (usage.maxRSS * 1024) / MB,
     };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
+}
+
+export async function measureDecode(megabytes = 1000): Promise<DecodeMeasurement> {
+  let log = { bytes: 0, zombies: 0 };
+  const { report, ...cost } = await timeDecode((path) => (log = writeLog(path, megabytes)));
+  const counted = report.findings[0]?.count;
+  if (counted !== log.zombies)
+    throw new Error(`decode counted ${counted} zombie lines, and the log has ${log.zombies}.`);
+  return { ...cost, megabytes: log.bytes / MB, megabytesPerSecond: log.bytes / MB / cost.seconds };
+}
+
+export async function measureInbox(reports: number): Promise<Cost & { megabytes: number }> {
+  let bytes = 0;
+  const { report, ...cost } = await timeDecode((path) => (bytes = writeInbox(path, reports)));
+  const counts = report.findings.map(({ count }) => count);
+  if (counts.length !== BUGS_IN_INBOX || counts.some((count) => count !== reports / BUGS_IN_INBOX)) {
+    throw new Error(
+      `decode counted ${counts.join(', ')}, and the inbox has ${BUGS_IN_INBOX} bugs that are equally common.`,
+    );
+  }
+  return { ...cost, megabytes: bytes / MB };
+}
+
+export async function printDecode(): Promise<void> {
+  const { megabytes, megabytesPerSecond, peakMegabytes } = await measureDecode();
+  const inMegabytes = (value: number): string => `${value.toFixed(0)} MB`;
+  printTable(
+    ['Log', 'Speed', 'Peak memory'],
+    [[inMegabytes(megabytes), `${inMegabytes(megabytesPerSecond)}/s`, inMegabytes(peakMegabytes)]],
+  );
+  const rows = [];
+  for (const reports of [1000, 10_000]) {
+    const inbox = await measureInbox(reports);
+    const times = [inbox.seconds, inbox.cpuSeconds].map((seconds) => `${seconds.toFixed(1)} s`);
+    rows.push([reports.toLocaleString('en'), inMegabytes(inbox.megabytes), ...times, inMegabytes(inbox.peakMegabytes)]);
+  }
+  printTable(['Reports in a folder', 'Size', 'Time', 'Processor time', 'Peak memory'], rows);
 }

@@ -88,7 +88,7 @@ export class Decoder implements InputListener {
 
   constructor(private readonly options: DecodeOptions = {}) {
     this.platform = options.platform ?? {};
-    this.router = new LineRouter(this, { platform: this.platform });
+    this.router = new LineRouter(this, { platform: this.platform }, options.onReport !== undefined);
     this.unwrapper = new Unwrapper(this.router);
     this.splitter = new LineSplitter(this.unwrapper, KEYWORDS);
   }

@@ -48,6 +48,7 @@ export class LineRouter implements MendedLineReader {
   constructor(
     private readonly listener: InputListener,
     setting: Setting,
+    private readonly keepsEveryThread: boolean,
   ) {
     this.log = new LogReader(listener, setting);
   }
@@ -74,6 +75,11 @@ export class LineRouter implements MendedLineReader {
     do rest = this.route(rest, number, length);
     while (rest);
     this.lastZombie = this.log.lastMessageLine === number ? ZOMBIE_LINE.exec(line)?.[0] : undefined;
+  }
+
+  skim(row: string, number: number): boolean {
+    if (this.keepsEveryThread || this.json) return false;
+    return this.text ? this.text.skim(row, number) : this.log.skim(row, number);
   }
 
   end(): void {

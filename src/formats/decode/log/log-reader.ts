@@ -60,6 +60,11 @@ export class LogReader {
     this.passOver(bare, number);
   }
 
+  /** Passes over a frame of a stack that cannot be the crashed one, and says whether it did. */
+  skim(row: string, number: number): boolean {
+    return this.gap === 0 && /^[1-9]/.test(row) && this.open?.skim(number) === true;
+  }
+
   flush(): void {
     const { open, held } = this;
     this.open = undefined;

@@ -9,9 +9,9 @@ export interface Image {
   uuid?: string;
 }
 
-/** '0x100004000 - 0x100007fff Shop arm64 <uuid> /path', from a tidy line. */
+/** '0x100004000 - 0x100007fff Shop arm64 <uuid> /path'. */
 export function readImageLine(line: string): Image | undefined {
-  const [, start, end] = /^(0x[\da-f]{1,16}) ?- ?(0x[\da-f]{1,16}|\?{3}) /i.exec(line) ?? [];
+  const [, start, end] = /^ *(0x[\da-f]{1,16}) ?- *(0x[\da-f]{1,16}|\?{3}) /i.exec(line) ?? [];
   if (!start || !end) return undefined;
   const path = / (\/.*|\?{3})$/.exec(line)?.[1];
   const uuid = /<([\da-f-]{32,36})>/i.exec(line)?.[1];

@@ -55,6 +55,25 @@ export class TextReportReader {
     return taken;
   }
 
+  /** Takes a whole image, or passes over a frame of a thread that did not crash. Says whether it did. */
+  skim(row: string, number: number): boolean {
+    const { crash, thread, section } = this;
+    if (number !== crash.lastLine + 1 || number - crash.firstLine > LIMITS.parts) return false;
+    const image = section === 'images' && /> \//.test(row) ? readImageLine(row) : undefined;
+    const isIdle =
+      section === 'thread' && thread?.frames.length && thread.number !== this.crashedNumber && /^[1-9]/.test(row);
+    if (!image && !isIdle) return false;
+    if (image) this.images.push(image);
+    if (image) crash.cut = false;
+    crash.lastLine = number;
+    return true;
+  }
+
+  private get crashedNumber(): number | undefined {
+    const declared = this.fields.get('Crashed Thread') ?? this.fields.get('Triggered by Thread') ?? '';
+    return this.crash.crashedThread ?? (/^\d/.test(declared) ? parseInt(declared) : undefined);
+  }
+
   /** Gives nothing if the lines only looked like the start of a report. */
   end(): Crash | undefined {
     const { crash, fields } = this;
@@ -65,8 +84,7 @@ export class TextReportReader {
       arch: architectureOf(fields.get('Code Type')),
     };
     crash.termination = fields.get('Termination Reason');
-    const declared = /^\d{1,6}/.exec(fields.get('Crashed Thread') ?? fields.get('Triggered by Thread') ?? '');
-    if (declared) crash.crashedThread ??= Number(declared[0]);
+    crash.crashedThread = this.crashedNumber;
     const allPlaced = markSystemFrames(crash.threads, this.images);
     const frames = framesOf(crashedThread(crash));
     // A crash service gives no header and no images, and nothing is missing from it.

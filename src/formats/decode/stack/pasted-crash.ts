@@ -105,6 +105,16 @@ export class PastedCrash {
     this.crash.lastLine = line;
   }
 
+  skim(line: number): boolean {
+    const { current } = this;
+    if (!current || current === this.stacks[0] || (current.role !== 'other' && current.role !== 'unknown'))
+      return false;
+    const isIdle =
+      current.role === 'other' || this.stacks[0]?.role === 'crashed' || isWaiting(framesOf(current.thread));
+    if (isIdle) this.crash.lastLine = line;
+    return isIdle;
+  }
+
   endStack(): void {
     this.current = undefined;
   }

@@ -3,7 +3,7 @@ import { LIMITS, lineTooLong } from '../limits';
 export interface LineReader {
   /** True while every line matters. Otherwise only the lines with a keyword are read, which is far quicker. */
   readonly wantsEveryLine: boolean;
-  read(line: string, number: number, previous: string, hasKeyword: boolean): void;
+  read(line: string, number: number, previous: string, hasKeyword: () => boolean): void;
 }
 
 /** Each search remembers its last match, so that no text is searched twice. */
@@ -58,14 +58,18 @@ export class LineSplitter {
     let keywordAt = -1;
     let previousStart = -1;
     let start = 0;
-    while (start < lines.length) {
+    let end = 0;
+    const hasKeyword = (): boolean => {
       if (keywordAt < start) keywordAt = nextKeyword(searches, lines, start);
-      const end = lines.indexOf('\n', start);
+      return keywordAt < end;
+    };
+    while (start < lines.length) {
+      end = lines.indexOf('\n', start);
       this.linesRead += 1;
       if (end - start > LIMITS.line) throw lineTooLong(this.linesRead);
-      if (keywordAt < end || this.reader.wantsEveryLine) {
+      if (this.reader.wantsEveryLine || hasKeyword()) {
         const previous = previousStart < 0 ? this.previous : lines.slice(previousStart, start - 1);
-        this.reader.read(lines.slice(start, end), this.linesRead, previous, keywordAt < end);
+        this.reader.read(lines.slice(start, end), this.linesRead, previous, hasKeyword);
       }
       previousStart = start;
       start = end + 1;

@@ -6,6 +6,8 @@ import { cleanLine, tidy, withoutLogPrefix, withoutQuoting } from './clean-line'
 import type { LineReader } from './line-splitter';
 import { BEGINS_FRAME, BEGINS_UNNUMBERED_FRAME, columns, cutWidthOf, mayRunOn, USUAL_WIDTHS } from './wrap-signs';
 
+/** A frame or an image of a report that nothing has touched. Most lines of most reports are these. */
+const PLAIN_ROW = /^(?:\d{1,3} +[\w.+-]+\s+0x\w+ | *0x\w+ - +0x\w+ )/;
 const MOST_PIECES = 12;
 const MOST_PIECES_OF_MESSAGE = 6;
 /** The worth of the least that a line can say. */
@@ -48,6 +50,8 @@ export interface MendedLineReader {
   readonly wantsEveryLine: boolean;
   /** True while lines must come as they are. */
   readonly joinsLinesItself: boolean;
+  /** Takes a row that needs no close reading, as it came, and says whether it did. */
+  skim(row: string, number: number): boolean;
   /** `line` is clean. */
   read(line: string, number: number): void;
 }
@@ -56,7 +60,8 @@ export class Unwrapper implements LineReader {
   /** A line, and those after it that may be the rest of it. */
   private pieces: Piece[] = [];
   private lastNumber = 0;
-  private cutWidth?: number;
+  private sample = '';
+  private learned?: { cutWidth?: number };
 
   constructor(private readonly reader: MendedLineReader) {}
 
@@ -66,11 +71,24 @@ export class Unwrapper implements LineReader {
 
   /** Takes the start of the input, before any line of it is read. */
   learnWidth(sample: string): void {
-    this.cutWidth = cutWidthOf(sample.split('\n').map(clean));
+    this.sample = sample;
   }
 
-  read(raw: string, number: number, previous: string, hasKeyword: boolean): void {
+  private get cutWidth(): number | undefined {
+    return (this.learned ??= { cutWidth: cutWidthOf(this.sample.split('\n').map(clean)) }).cutWidth;
+  }
+
+  read(raw: string, number: number, previous: string, hasKeyword: () => boolean): void {
     const text = clean(raw);
+    const [held, another] = this.pieces;
+    // A row with another right under it was not wrapped.
+    if (held && !another && PLAIN_ROW.test(text) && PLAIN_ROW.test(held.text)) {
+      if (this.reader.skim(held.text, held.number)) {
+        this.pieces = [{ text, number }];
+        this.lastNumber = number;
+        return;
+      }
+    }
     if (this.lastNumber < number - 1 && mayRunOn(clean(previous), text)) {
       this.pieces.push({ text: clean(previous), number: number - 1 });
     }
@@ -79,7 +97,7 @@ export class Unwrapper implements LineReader {
     const runsOn = last && this.pieces.length < MOST_PIECES && mayRunOn(last.text, text);
     if (!runsOn) this.flush(text);
     if (this.reader.joinsLinesItself) this.reader.read(text, number);
-    else if (runsOn || hasKeyword || this.reader.wantsEveryLine) this.pieces.push({ text, number });
+    else if (runsOn || this.reader.wantsEveryLine || hasKeyword()) this.pieces.push({ text, number });
   }
 
   /** `next` is the line under the pieces. */
