@@ -6,7 +6,7 @@ export function baseName(path: string): string {
 
 /** The frame to show for a stack: the user's innermost with a line, else the user's innermost, else the innermost. */
 export function userFrame(stack: Stack | undefined): Frame | undefined {
-  const own = stack?.frames.filter((frame) => !frame.library) ?? [];
+  const own = stack?.frames.filter((frame) => !frame.library && !frame.wrapper) ?? [];
   return own.find((frame) => frame.file && frame.line) ?? own[0] ?? stack?.frames[0];
 }
 
