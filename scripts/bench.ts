@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildRuntime } from '../src/engines/runtime/build';
 import { measureBlame } from './bench/blame/command';
-import { measureDecode } from './bench/decode';
+import { printDecode } from './bench/decode';
 import { measureLatency } from './bench/latency';
 import { printTable } from './bench/measure';
 import { measureHolderSearch, measureTurnover } from './bench/memory';
@@ -21,12 +21,6 @@ async function printLatency(): Promise<void> {
     `${each.finding} ms`,
   ]);
   printTable(['Program', 'Launch to the first line', 'One step', 'Fault to finding'], rows);
-}
-
-async function printDecode(): Promise<void> {
-  const { megabytes, megabytesPerSecond, peakMegabytes } = await measureDecode();
-  const row = [`${megabytes.toFixed(0)} MB`, `${megabytesPerSecond.toFixed(0)} MB/s`, `${peakMegabytes.toFixed(0)} MB`];
-  printTable(['Log', 'Speed', 'Peak memory'], [row]);
 }
 
 const PARTS: Record<string, (folder: string) => void | Promise<void>> = {
