@@ -23,7 +23,7 @@ export function readCase(path: string) {
 export type Case = ReturnType<typeof readCase>;
 
 export function casesIn(folder = 'test/cases') {
-  const names = readdirSync(join(ROOT, folder)).filter((name) => /\.(c|cpp|m)$/.test(name));
+  const names = readdirSync(join(ROOT, folder)).filter((name) => /\.(c|cpp|m|swift)$/.test(name));
   return names.map((name) => readCase(join(ROOT, folder, name)));
 }
 

@@ -41,10 +41,15 @@ function objectiveCFlags() {
   ]);
 }
 
-/** Builds a C, C++ or Objective-C file the ordinary way, and gives the program's path. */
+/** Builds a C, C++, Objective-C or Swift file the ordinary way, and gives the program's path. */
 export function compile(source: string, options: { flags?: string[]; output?: string; compiler?: string } = {}) {
   const extension = extname(source);
   const output = options.output ?? join(scratch(), basename(source, extension));
+  if (extension === '.swift') {
+    const flags = ['-g', '-suppress-warnings', '-module-name', 'Case', ...(options.flags ?? [])];
+    execFileSync('swiftc', [...flags, source, '-o', output]);
+    return output;
+  }
   const compiler = options.compiler ?? (extension === '.cpp' ? 'clang++-19' : 'clang-19');
   const [before, after] = extension === '.m' ? [objectiveCFlags(), ['-lgnustep-base', '-lobjc']] : [[], []];
   const flags = ['-g', '-O0', '-w', '-pthread', ...before];
