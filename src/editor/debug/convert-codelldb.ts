@@ -69,6 +69,13 @@ function deviceCommand(command: string): string {
   return inner.startsWith('device process attach') ? inner.replace(/ (?:--continue|-c)(?= |$)/, '') : inner;
 }
 
+/** After commands that attach, lldb-dap waits for a stop. SweetPad launches so on a device before iOS 17. */
+function stoppingAtEntry(command: string): string {
+  const [flags = ''] = command.split(' -- ');
+  if (/ (?:-s|--stop-at-entry)(?: |$)/.test(flags)) return command;
+  return command.replace(/^process launch(?= |$)/, '$& --stop-at-entry');
+}
+
 /** A plain `target create FILE` becomes `program`, so that the runtime can be preloaded. */
 function target({ targetCreateCommands, processCreateCommands, ...rest }: Attributes): Attributes {
   const [toCreate, toStart] = [commands(targetCreateCommands), commands(processCreateCommands).map(deviceCommand)];
@@ -79,9 +86,11 @@ function target({ targetCreateCommands, processCreateCommands, ...rest }: Attrib
   const attaches = [...toCreate, ...toStart].some((command) => ATTACHING.test(command));
   const request = attaches ? 'attach' : rest['request'];
   const converted = { ...rest, request, ...(program !== undefined && { program }) };
-  // lldb-dap refuses a process id beside commands that attach.
-  if (toStart.length > 0 || attaches)
-    return { ...converted, ...('pid' in rest && { pid: undefined }), [`${request}Commands`]: [...others, ...toStart] };
+  if (toStart.length > 0 || attaches) {
+    const all = [...others, ...(attaches ? toStart.map(stoppingAtEntry) : toStart)];
+    // lldb-dap refuses a process id beside commands that attach.
+    return { ...converted, ...('pid' in rest && { pid: undefined }), [`${request}Commands`]: all };
+  }
   return others.length > 0
     ? { ...converted, preRunCommands: [...others, ...commands(rest['preRunCommands'])] }
     : converted;

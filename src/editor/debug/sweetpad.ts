@@ -36,7 +36,8 @@ const OF_THE_ADAPTER = ['engine', 'lldbDapPath', 'suppressions'];
 
 const sweetpadSettings = () => vscode.workspace.getConfiguration('sweetpad');
 
-export const hasSweetpad = (): boolean => vscode.extensions.getExtension('sweetpad.sweetpad') !== undefined;
+/** It is active only in a workspace that it can build. */
+export const hasSweetpad = (): boolean => vscode.extensions.getExtension('sweetpad.sweetpad')?.isActive ?? false;
 
 /** SweetPad tells its destination only where it is pinned in the settings. */
 async function chooseDestination(): Promise<(typeof DESTINATIONS)[number] | undefined> {

@@ -6,6 +6,7 @@ export function blindSpots(request: 'launch' | 'attach'): string {
   return (
     'The breakpoint engine does not see plain memory that a system library frees, or anything freed before ' +
     `${request === 'attach' ? 'the attach' : 'main'} or in a child process. It has no guard pages and no retain ` +
-    'history, misses uninitialized memory, and records where an object was allocated only if "classes" names its class.'
+    'history, misses native Swift objects and uninitialized memory, and records where an object was allocated only if ' +
+    '"classes" names its class.'
   );
 }

@@ -28,7 +28,7 @@ describe('the one-bug programs', () => {
   test('a static program falls back to this engine, and the report says why and what it cannot see', async () => {
     const { report } = await checkCase(caseWithoutAllocation('scribble-next-pointer.c'), [], ['-static']);
     expect(report.engine).toBe('breakpoints');
-    expect(report.notes.join('\n')).toMatch(/statically linked[^]*does not see plain memory that a system library/);
+    expect(report.notes.join('\n')).toMatch(/statically linked[^]*does not see plain memory.*native Swift objects/);
   });
 });
 

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { convert } from '../../../src/editor/debug/convert';
 import { withCodeLldbDefaults } from '../../../src/editor/debug/convert-codelldb';
+import { afterOwnPreloads, withoutRuntime } from '../../../src/editor/debug/launch-environment';
 import { parseEnvFile, splitWords } from '../../../src/editor/debug/shell-text';
 
 const launch = (given: object) =>
@@ -54,7 +55,27 @@ describe('a CodeLLDB configuration', () => {
 
   test('attaches by id or by name', () => {
     expect(attach({ pid: '42', terminal: 'console', expressions: 'native' })).toEqual({ request: 'attach', pid: 42 });
-    expect(attach({ program: 'app', waitFor: true })).toEqual({ request: 'attach', program: 'app', waitFor: true });
+    const waiting = { request: 'attach', program: 'app', waitFor: true };
+    expect(attach(waiting)).toEqual({ ...waiting, __includeExisting: true });
+  });
+
+  test('that SweetPad wrote for a device attaches to the app and leaves it stopped', () => {
+    const inPython = (command: string) => `script lldb.debugger.HandleCommand("${command}")`;
+    const processCreateCommands = ['device select A1', 'device process attach --continue --pid 7'].map(inPython);
+    expect(attach({ program: 'A.app', pid: '7', processCreateCommands })).toEqual({
+      request: 'attach',
+      program: 'A.app',
+      attachCommands: ['device select A1', 'device process attach --pid 7'],
+    });
+  });
+
+  test.each([
+    ['process launch', 'process launch --stop-at-entry'],
+    ['process launch -- -s', 'process launch --stop-at-entry -- -s'],
+    ['process launch -s', 'process launch -s'],
+  ])('that connects to a server and then says %j stops at the entry', (given, wanted) => {
+    const { attachCommands } = attach({ processCreateCommands: ['gdb-remote 1234', given] });
+    expect(attachCommands).toEqual(['gdb-remote 1234', wanted]);
   });
 
   test('says what it leaves out', () =>
@@ -82,8 +103,29 @@ test('an lldb-dap configuration keeps its attributes, and its choice of adapter'
   const own = { program: 'app', env: { A: '1' }, runInTerminal: true };
   expect(convert('lldb-dap', { ...own, debugAdapterExecutable: '/bin/dap', debugAdapterArgs: [] })).toEqual({
     attributes: { ...own, lldbDapPath: '/bin/dap' },
-    leftOut: ['debugAdapterArgs'],
+    leftOut: [],
   });
+});
+
+test('an adapter that is named through xcrun or swiftly keeps its arguments, which no other adapter gets', () => {
+  const chosen = { debugAdapterExecutable: '/bin/swiftly', debugAdapterArgs: ['run', 'lldb-dap'] };
+  expect(convert('lldb-dap', { ...chosen, debugAdapterPort: 1 })).toEqual({
+    attributes: { lldbDapPath: '/bin/swiftly', lldbDapArgs: ['run', 'lldb-dap'] },
+    leftOut: ['debugAdapterPort'],
+  });
+  expect(convert('lldb-dap', { ...chosen, lldbDapPath: '/own' }).attributes).toEqual({ lldbDapPath: '/own' });
+});
+
+test("the runtime comes out of another extension's environment, and leaves it as it was", () => {
+  const added = { DYLD_INSERT_LIBRARIES: '/cache/runtime/0a1b/liblldb-zombie.dylib', LLDB_ZOMBIE_OPTIONS: 'guard=all' };
+  const names = fc.constantFrom('DYLD_INSERT_LIBRARIES', 'LD_PRELOAD', 'MODE');
+  fc.assert(
+    fc.property(fc.dictionary(names, fc.string({ minLength: 1 })), (own) => {
+      const both = { ...own, ...afterOwnPreloads(own, added) };
+      expect(both.DYLD_INSERT_LIBRARIES.startsWith(own.DYLD_INSERT_LIBRARIES ?? '/cache')).toBe(true);
+      expect(withoutRuntime(both) ?? {}).toEqual(own);
+    }),
+  );
 });
 
 test('any words come back from their quoted form', () => {
