@@ -138,6 +138,8 @@ export type Incident = {
     | { type: 'damage'; address: string; length: number; foundAt: 'eviction' | 'exit'; afterNeighbour?: boolean }
     /** `address` is what free or realloc was given. `region` is set when that is in no block. */
     | { type: 'bad-free'; address: string; region?: 'stack' | 'global' | 'heap' }
+    /** A function of the C library was given `address`, to read or to write. The access is its caller's. */
+    | { type: 'call'; address: string; function: string; write?: boolean }
   );
 
 /** Why something was not watched. */
@@ -153,6 +155,7 @@ export const LIMITS = [
   'own-allocator',
   'findings-full',
   'sanitizer',
+  'mappings-short',
 ] as const;
 export type Limit = (typeof LIMITS)[number];
 

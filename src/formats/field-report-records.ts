@@ -62,6 +62,7 @@ function recordSchema() {
       ...{ ...common, type: z.literal('damage'), address, length: whole },
       ...{ foundAt: z.enum(['eviction', 'exit']), afterNeighbour: flag },
     }),
+    z.object({ ...common, type: z.literal('call'), address, function: z.string(), write: flag }),
     z.object({ ...common, type: z.literal('bad-free'), address, region: maybe(z.enum(['stack', 'global', 'heap'])) }),
   ]);
 

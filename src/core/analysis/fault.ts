@@ -18,6 +18,7 @@ const DEEDS: Record<Operand['use'], Deed> = {
 };
 const NULL_PAGE = 4096n;
 const WIDEST_VECTOR = 64n;
+const JUST_PAST = 64n;
 
 /** The values that went into the address. A register comes before the sum, which has more added to it. */
 function ingredients(fault: Fault, access: Operand): { value: bigint; register?: string }[] {
@@ -43,6 +44,12 @@ function isRoundedDownFrom(block: Block, fault: Fault, { address, vector, use }:
   return Boolean(vector) && use === 'read' && gap > 0n && gap < WIDEST_VECTOR && held;
 }
 
+/** A cursor that had reached the end of a buffer, or a field or two beyond. No other block shares a guarded one's pages. */
+export function isJustPast({ guarded, start, size }: Block, address: bigint): boolean {
+  const gap = address - BigInt(start) - BigInt(size ?? 0);
+  return Boolean(guarded) && size !== undefined && gap >= 0n && gap < JUST_PAST;
+}
+
 /** The live block that the address was reckoned from, when the address is not in it. */
 function overrunBlock(fault: Fault, access: Operand, blocks: Block[]): Block | undefined {
   const base = registerValue(fault, access.registers[0] ?? '');
@@ -54,7 +61,8 @@ function byPlace(fault: Fault, access: Operand, blocks: Block[], reader: StackRe
   const { address, use } = access;
   if (address === undefined) return undefined;
   const dead = blocks.filter((block) => block.state !== 'live');
-  const touched = dead.find((block) => contains(block, address) || isRoundedDownFrom(block, fault, access));
+  const inside = dead.find((block) => contains(block, address) || isRoundedDownFrom(block, fault, access));
+  const touched = inside ?? dead.find((block) => isJustPast(block, address));
   const pointsInto = (block: Block) => ingredients(fault, access).some(({ value }) => contains(block, value));
   const block = touched ?? dead.find(pointsInto);
   if (!block) return undefined;
@@ -63,7 +71,7 @@ function byPlace(fault: Fault, access: Operand, blocks: Block[], reader: StackRe
 
   const what = describeBlock(block, reader);
   const offset = offsetIn(block, address);
-  const where = touched && offset > 0 ? ` at offset ${offset}` : '';
+  const where = touched && offset > 0 ? ` at offset ${offset}${inside ? '' : ', just past its end'}` : '';
   const messages = {
     read: `${what} was read${where}`,
     write: `${what} was written to${where}`,

@@ -2,7 +2,9 @@ import type { Incident } from '../evidence';
 import { blockFacts, contains, describeBlock, offsetIn, placeIsInDoubt } from './block-facts';
 import type { Conclusion } from './conclusion';
 import { concludeFault } from './fault';
+import { concludeCall } from './library-call';
 import { recognizeFill, traceToBlock } from './poisoned-value';
+import { concludeSwift } from './swift/conclude';
 import type { StackReader } from './symbols';
 import { plural } from './wording';
 
@@ -89,6 +91,8 @@ function concludeBadFree(incident: Of<'bad-free'>, reader: StackReader): Conclus
 
 /** Gives nothing for a fault that is the program's own business. */
 export function conclude(incident: Incident, reader: StackReader): Conclusion | undefined {
+  const swift = concludeSwift(incident, reader);
+  if (swift) return swift;
   switch (incident.type) {
     case 'message':
       return concludeMessage(incident, reader);
@@ -98,5 +102,7 @@ export function conclude(incident: Incident, reader: StackReader): Conclusion | 
       return concludeDamage(incident, reader);
     case 'bad-free':
       return concludeBadFree(incident, reader);
+    case 'call':
+      return concludeCall(incident, reader);
   }
 }

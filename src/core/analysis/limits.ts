@@ -13,6 +13,8 @@ const NOTES: Record<Limit, string> = {
   'own-allocator': 'The program brings its own allocator, whose blocks cannot be watched.',
   'findings-full': 'There were more findings than a report holds, so the later ones are left out.',
   sanitizer: 'A program built with a sanitizer was not watched. The sanitizer reports on it instead.',
+  'mappings-short':
+    'This system can keep only so many pages closed, so freed blocks were let go early and a late use of them could be missed.',
 };
 
 export function limitNotes(limits: Limit[]): string[] {

@@ -1,8 +1,10 @@
 #include "allocator.h"
 
+#include "../heap/spare_pages.h"
 #include "../objects/zombies.h"
 #include "../os/options.h"
 #include "../records/types.h"
+#include "../traps/coverage.h"
 #include "../traps/fill.h"
 #include "../traps/guard.h"
 #include "../traps/pressure.h"
@@ -44,7 +46,7 @@ SLOW static uintptr_t find_memory_slowly(struct thread *thread, size_t size, siz
 FAST uintptr_t place_block(struct thread *thread, struct site *site, size_t size, size_t capacity, size_t alignment) {
   if (LIKELY(capacity <= LARGEST_SMALL && alignment <= 4 * KB)) {
     if (UNLIKELY(watching && may_get_guard(thread, site)) && size <= options.max_block_bytes) {
-      uintptr_t start = take_guard_slot(thread, site, size);
+      uintptr_t start = take_guard_slot(thread, site, size, alignment);
       if (start) return start;
     }
     struct slot_cache *cache = &thread->caches[class_for_size(capacity)];
@@ -106,6 +108,11 @@ SLOW static void *allocate_with_no_lock(size_t size, size_t alignment) {
   return (void *)slot_in_span(span, 0).start;
 }
 
+// Much of a very large zeroed block may never be touched, and fresh pages need no clearing.
+SLOW static bool keeps_fresh_pages(struct slot slot, bool zeroed) {
+  return (zeroed && block_size(slot) > 2 * MB) || !give_spare_pages(slot.span);
+}
+
 void *allocate(size_t size, size_t alignment, bool zeroed, uintptr_t caller) {
   if (UNLIKELY(!os_may_allocate())) return os_allocate_early(size, alignment, zeroed);
   struct thread *thread = enter_runtime();
@@ -113,8 +120,9 @@ void *allocate(size_t size, size_t alignment, bool zeroed, uintptr_t caller) {
   if (LIKELY(size <= LARGEST_SMALL)) prefetch_next_slot(&thread->caches[class_for_size(size)]);
   struct slot slot = new_block(thread, stack_if_watching(thread, caller), size, size, alignment);
   if (LIKELY(slot.block)) {
+    bool is_fresh = UNLIKELY(slot.size_class == LARGE_CLASS) && keeps_fresh_pages(slot, zeroed);
     if (!zeroed && fills_new_memory()) fill_memory(slot.start, MIN(size, MOST_NEW_FILL), new_fill_of(slot.block));
-    if (zeroed && slot.size_class != LARGE_CLASS) memset((void *)slot.start, 0, size);
+    if (zeroed && !is_fresh) memset((void *)slot.start, 0, size);
   }
   leave_runtime(thread);
   return (void *)slot.start;
@@ -130,39 +138,77 @@ FAST void dress(struct slot slot) {
   if (LIKELY(fills)) STORE(block->flags, block->flags | (traceable ? FILLED_TRACEABLE : FILLED_PLAIN));
 }
 
-void dress_dead_block(struct slot slot) { dress(slot); }
-
 FAST bool fits_quarantine(size_t size) { return size <= options.max_block_bytes && size < quarantine_budget(); }
 
-FAST bool is_worth_holding(struct slot slot) {
-  if (UNLIKELY(!fits_quarantine(block_size(slot)))) {
-    if (block_size(slot) > options.max_block_bytes) note_limit(LIMIT_LARGE_BLOCKS);
-    return false;
-  }
+// Filling a block that is too large to hold would take all its memory again.
+void dress_dead_block(struct slot slot) {
+  if (slot.size_class != LARGE_CLASS || block_size(slot) <= options.max_block_bytes)
+    dress(slot);
+  else if (slot.block->flags & TRAPS_MESSAGES)
+    write_trap_isa(slot.block, object_in(slot));
+}
+
+FAST bool is_watched(struct slot slot) {
   if (!slot.block->type) recognise_type(slot);
   if (types[slot.block->type].is_swift) return types[slot.block->type].watched;
   return is_objc_class(slot.block->type) ? watch_dead_object(slot) : !options.objects_only;
+}
+
+FAST void note_if_too_large(struct slot slot) {
+  if (block_size(slot) > options.max_block_bytes) note_limit(LIMIT_LARGE_BLOCKS);
+}
+
+// A block that is too large to hold can still be closed. It then keeps its record and its addresses, and no memory.
+static bool may_keep_addresses(struct slot slot) {
+  return slot.size_class == LARGE_CLASS && session->guard != GUARD_OFF && quarantine_budget() >= 16 * (size_t)GRANULE &&
+         address_space_limit() == SIZE_MAX;
+}
+
+static size_t footprint_of(struct slot slot) {
+  enum { ADDRESSES_PER_BYTE = 32 };
+  size_t size = block_size(slot);
+  if (slot.size_class != LARGE_CLASS) return slot_capacity(slot);
+  // Its room to grow in was never touched.
+  if (fits_quarantine(size)) return round_up(size + 1, GRANULE);
+  return MIN(GRANULE + size / ADDRESSES_PER_BYTE, quarantine_budget() / 16);
+}
+
+SLOW static void bury_with_own_pages(struct thread *thread, struct slot slot) {
+  struct block *block = slot.block;
+  bool fits = fits_quarantine(block_size(slot));
+  bool wanted = watching && (fits || may_keep_addresses(slot)) && is_watched(slot);
+  // A packed page keeps its contents, which another thread may read the moment that it is opened.
+  if (is_packed_class(slot.size_class) && (block->flags & TRAPS_MESSAGES)) write_trap_isa(block, object_in(slot));
+  // From the moment that its pages close, a fault must find the block dead.
+  STORE(block->state, BLOCK_HELD);
+  bool closed = end_guarded_life(slot, wanted && session->guard != GUARD_OFF);
+  if (watching) count_free(thread, closed);
+  if (closed || (wanted && fits)) {
+    if (!closed) dress(slot);
+    hold_block(thread, block, slot.start, footprint_of(slot));
+    return;
+  }
+  if (watching) note_if_too_large(slot);
+  let_block_go(thread, slot);
 }
 
 FAST void bury(struct thread *thread, struct slot slot, uint32_t stack) {
   struct block *block = slot.block;
   block->free_stack = stack;
   block->free_thread = thread->number;
-  bool held = LIKELY(watching) && is_worth_holding(slot);
   if (UNLIKELY(has_own_pages(slot))) {
-    // From the moment that its pages close, a fault must find the block dead.
-    block->state = BLOCK_HELD;
-    end_guarded_life(slot, held && session->guard != GUARD_OFF);
+    bury_with_own_pages(thread, slot);
+    return;
   }
-  if (UNLIKELY(!held)) {
+  if (LIKELY(watching)) count_free(thread, false);
+  if (UNLIKELY(!watching || !fits_quarantine(block->small_size) || !is_watched(slot))) {
+    if (watching) note_if_too_large(slot);
     let_block_go(thread, slot);
     return;
   }
-  if (LIKELY(!(block->flags & PAGES_CLOSED))) dress(slot);
+  dress(slot);
   STORE(block->state, BLOCK_HELD);
-  // A large block's room to grow in was never touched.
-  bool large = UNLIKELY(slot.size_class == LARGE_CLASS);
-  hold_block(thread, block, slot.start, large ? round_up(block_size(slot) + 1, GRANULE) : slot_capacity(slot));
+  hold_block(thread, block, slot.start, size_classes[slot.size_class].capacity);
 }
 
 FAST bool starts_live_block(struct slot slot, const void *pointer) {
@@ -199,8 +245,9 @@ size_t allocated_size(const void *pointer) {
 // Moving shows up pointers kept across a realloc. A site that grows a buffer a byte at a time would
 // take quadratic time, so a busy site's block stays where it is while it fits.
 static bool may_stay(struct slot slot, size_t size, const struct site *site) {
-  if (size > slot_capacity(slot) || is_guard_class(slot.size_class)) return false;
+  if (size > slot_capacity(slot) || (is_guard_class(slot.size_class) && session->guard == GUARD_ALL)) return false;
   if (size < slot_capacity(slot) / 2 && slot_capacity(slot) > 32) return false;
+  if (slot.size_class == LARGE_CLASS && size > slot_capacity(slot) - page_size()) return false;
   return !watching || !fits_quarantine(block_size(slot)) || site->allocations >= BUSY_SITE;
 }
 
@@ -219,6 +266,7 @@ static size_t capacity_after_growth(size_t size) {
 
 // A very large block gives its pages back as they are copied, so that it never takes twice its size.
 static void move_contents(struct slot to, struct slot from, size_t size) {
+  if (from.size_class == LARGE_CLASS && to.size_class == LARGE_CLASS && move_pages_between(from.span, to.span)) return;
   bool discard = from.size_class == LARGE_CLASS && !fits_quarantine(block_size(from));
   for (size_t done = 0; done < size; done += 4 * MB) {
     size_t part = MIN(size - done, 4 * MB);
@@ -245,6 +293,7 @@ void *reallocate(void *pointer, size_t size, uintptr_t caller) {
   if (may_stay(old, size, site_of(stack))) {
     old.block->alloc_stack = stack;
     old.block->alloc_thread = thread->number;
+    if (is_guard_class(old.size_class)) note_guarded_resize(old, size);
     set_block_size(old, size);
   } else {
     bool growing = size > LARGEST_SMALL && size > old_size;

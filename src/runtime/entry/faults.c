@@ -1,5 +1,6 @@
 #include "faults.h"
 
+#include "../heap/packed_fork.h"
 #include "../heap/probe.h"
 #include "../objects/language.h"
 #include "../objects/swift/async_stacks.h"
@@ -9,9 +10,10 @@
 #include "../report/stops.h"
 #include "../traps/fill.h"
 #include "../traps/guard.h"
-#include "allocator.h"
 #include "branch_target.h"
+#include "reopen.h"
 #include "signals.h"
+#include "step.h"
 
 static bool is_memory_fault(const struct fault *fault) {
   return !fault->sent && (fault->signal == SIGSEGV || fault->signal == SIGBUS);
@@ -35,33 +37,41 @@ static void read_fault(struct fault *fault, int signal, const siginfo_t *info, c
   fault->handled = program_handles(signal, fault->stack_overflow);
 }
 
-// The closed block that the fault is in. Its `block` is NULL if there is none.
+// The closed block that the fault is in, or just after. Its `block` is NULL if there is none.
 static struct slot closed_slot_of(const struct fault *fault) {
+  enum { JUST_PAST = 64 };
   struct slot slot = slot_at(fault->address);
-  if (!slot.block || !(slot.block->flags & PAGES_CLOSED) || fault->address - slot.start >= slot_capacity(slot))
-    slot.block = NULL;
+  bool is_beyond = slot.block && !is_packed_class(slot.size_class) &&
+                   fault->address - slot.start >= MAX(slot_capacity(slot), block_size(slot) + JUST_PAST);
+  if (!slot.block || !(slot.block->flags & PAGES_CLOSED) || is_beyond) slot.block = NULL;
   return slot;
 }
 
-static bool reopen(struct slot slot) {
-  if (!reopen_guarded_slot(slot)) return false;
-  if (slot.block->state == BLOCK_HELD) dress_dead_block(slot);
-  return true;
+// Another thread may have opened the block since the fault, and may even have closed it again.
+static bool deserves_retry(const struct fault *fault, struct fault_memory *memory) {
+  enum { MOST_RETRIES = 64 };
+  struct slot slot = slot_at(fault->address);
+  if (!slot.block || !has_own_pages(slot) || slot.block->state != BLOCK_HELD) return false;
+  if (memory->retried_at != fault->address) memory->retries = 0;
+  memory->retried_at = fault->address;
+  return ++memory->retries <= MOST_RETRIES;
 }
 
 // Reading a guarded zombie's isa is the start of a message. Opening its page lets the look-up go
 // on to the trap, which has the selector, whichever runtime it is and whatever registers it uses.
-static bool wake_zombie(const struct fault *fault) {
-  struct slot slot = closed_slot_of(fault);
-  if (!slot.block) {
-    // Another thread may just have opened the page.
-    slot = slot_at(fault->address);
-    return slot.block && has_own_pages(slot) && slot.block->state == BLOCK_HELD &&
-           fault->machine.access != ACCESS_WRITE && fault->address != fault->machine.frame.pc &&
-           os_is_readable(fault->address);
-  }
+static bool wake_zombie(const struct fault *fault, struct slot slot) {
   return slot.block->state == BLOCK_HELD && (slot.block->flags & TRAPS_MESSAGES) && fault->address == object_in(slot) &&
-         fault->machine.access != ACCESS_WRITE && reopen(slot);
+         fault->machine.access != ACCESS_WRITE && open_dead_block(slot);
+}
+
+// With keepGoing the block is closed again. A user who has only let this one finding pass may be about to step.
+static bool go_past_use(struct slot slot, const struct fault *fault, void *context) {
+  if (!(session->keep_going ? step_over_use(own_thread(), slot, fault, context) : open_dead_block(slot))) return false;
+  if (!is_packed_class(slot.size_class) && fault->address - slot.start >= slot_capacity(slot))
+    os_open_pages(slot.start + slot_capacity(slot), page_size());
+  // The write has been reported, and must not be found again as damage to the fill.
+  if (fault->machine.access != ACCESS_READ) stop_checking_fill(slot.block);
+  return true;
 }
 
 static void add_candidate(struct incident *incident, struct slot slot) {
@@ -130,7 +140,9 @@ static bool examine_fault(const struct fault *fault, struct fault_memory *memory
   if (was_stopped_here) {
     end_turn_to_stop();
   } else {
-    if (wake_zombie(fault)) return false;
+    struct slot closed = closed_slot_of(fault);
+    if (closed.block ? wake_zombie(fault, closed) : deserves_retry(fault, memory)) return false;
+    if (closed.block) memory->retries = 0;
     if (!watching || (memory->ending && (fault->sent || memory->ending_at == fault->machine.frame.pc))) return true;
     struct outcome outcome = record_fault(fault, memory);
     if (!outcome.recorded) return true;
@@ -145,11 +157,7 @@ static bool examine_fault(const struct fault *fault, struct fault_memory *memory
     }
   }
   struct slot slot = closed_slot_of(fault);
-  if (slot.block && may_go_on(stop) && reopen(slot)) {
-    // The write has been reported, and must not be found again as damage to the fill.
-    if (fault->machine.access != ACCESS_READ) stop_checking_fill(slot.block);
-    return false;
-  }
+  if (may_go_on(stop) && (slot.block ? go_past_use(slot, fault, context) : deserves_retry(fault, memory))) return false;
   memory->ending = true;
   memory->ending_at = fault->machine.frame.pc;
   write_report(true);
@@ -157,8 +165,11 @@ static bool examine_fault(const struct fault *fault, struct fault_memory *memory
 }
 
 void handle_signal(int signal, siginfo_t *info, void *context) {
-  if (!os_signal_was_sent(info, context)) recover_from_probe(signal);
+  bool is_access = !os_signal_was_sent(info, context) && (signal == SIGSEGV || signal == SIGBUS);
+  if (is_access && recover_missing_views((uintptr_t)info->si_addr)) return;
+  if (is_access) recover_from_probe(signal);
   struct thread *thread = own_thread();
+  if (thread && continue_step(thread, info, context)) return;
   struct fault_memory unowned = {0}, *memory = thread ? &thread->faults : &unowned;
   struct fault fault;
   {

@@ -6,14 +6,16 @@
 
 #include "../heap/thread.h"
 #include "../objects/language.h"
+#include "../os/interpose.h"
 #include "../os/options.h"
 #include "../os/session.h"
-#include "../records/history.h"
 #include "../report/report_file.h"
 #include "../report/summary.h"
+#include "../traps/coverage.h"
 #include "../traps/fill.h"
 #include "../traps/pressure.h"
 #include "debugger.h"
+#include "fork.h"
 #include "signals.h"
 #include "system.h"
 #include "threads.h"
@@ -25,6 +27,7 @@
 enum { EXIT_WITH_FINDINGS = 66 };
 
 int process_id;
+bool is_runtime_starting;
 static bool has_read_environment;
 
 static bool apply_options_or_complain(const char *text) {
@@ -82,36 +85,19 @@ void set_up_runtime(void) {
   if (!has_read_environment && os_has_environment()) read_environment();
 }
 
-// Other libraries' fork handlers may allocate in between, and must find the thread busy.
-static void prepare_fork(void) {
-  struct thread *thread = enter_runtime();
-  if (thread && thread->borrowed) leave_runtime(thread);
-  lock_all();
-}
-
-static void continue_after_fork(void) {
-  unlock_all();
-  if (own_thread()) own_thread()->busy = false;
-}
-
-static void continue_in_child(void) {
-  continue_after_fork();
-  process_id = getpid();
-  is_debuggee = false;
-  void_history_locks();
-  forget_findings();
-}
-
 __attribute__((constructor)) static void start_runtime(void) {
   KEEP_ERRNO;
   struct thread *thread = enter_runtime();
   if (thread) leave_runtime(thread);
   set_up_runtime();
-  os_on_fork(prepare_fork, continue_after_fork, continue_in_child);
+  is_runtime_starting = true;
+  find_originals();
+  watch_forks();
   if (watching && was_preloaded() && is_language_tool()) watching = false;
   if (watching) begin_watching();
   os_start();
   if (watching) start_languages();
+  is_runtime_starting = false;
 }
 
 // Gives whether it found a write into a freed block.
@@ -119,7 +105,8 @@ static bool check_quarantine(void) {
   struct thread *thread = watching ? enter_runtime() : NULL;
   if (!thread) return false;
   size_t before = finding_count();
-  check_all_fills(thread);
+  publish_uncounted_frees(thread);
+  check_all_fills(thread, is_child_of_fork);
   leave_runtime(thread);
   return finding_count() > before;
 }

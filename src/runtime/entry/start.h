@@ -1,4 +1,4 @@
-// The runtime's life in a process: set-up, start, fork and exit.
+// The runtime's life in a process: set-up, start and exit.
 #pragma once
 
 #include "../os/base.h"

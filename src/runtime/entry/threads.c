@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "../os/options.h"
+#include "../traps/coverage.h"
 #include "../traps/pressure.h"
 #include "../traps/quarantine.h"
 
@@ -13,6 +14,7 @@ void on_end_of_thread(void *state) {
   KEEP_ERRNO;
   struct thread *thread = state;
   thread->busy = true;
+  publish_uncounted_frees(thread);
   flush_batches(thread);
   end_thread(thread);
 }

@@ -5,6 +5,7 @@
 
 #include "../os/base.h"
 #include "../os/locks.h"
+#include "../os/pages.h"
 
 enum block_state { BLOCK_UNUSED, BLOCK_LIVE, BLOCK_HELD, BLOCK_REUSABLE };
 
@@ -28,6 +29,8 @@ struct block {
   uint8_t state, flags;
 };
 
+enum large_pages { PAGES_FRESH, PAGES_MOVED_IN, PAGES_TAKEN };
+
 // The gap before it keeps a small overrun of the span below from reaching the header.
 struct span {
   char gap[64];
@@ -37,6 +40,9 @@ struct span {
   uint16_t sweep;             // where the search for a free bit goes on
   uint8_t size_class;
   bool emptying;
+  bool frozen;    // it hands out no more slots
+  uint8_t arena;  // of a packed span
+  uint8_t pages;  // of a large one
   struct span *previous, *next;
   size_t length, large_size;
   struct block blocks[];
@@ -55,8 +61,13 @@ enum {
 };
 
 // Class 0 is no class. A guard class's slots are whole pages, with a closed page between them.
-// A large block has a span to itself.
-enum { SMALL_CLASSES = 89, FIRST_GUARD_CLASS = SMALL_CLASSES, LARGE_CLASS = FIRST_GUARD_CLASS + 6 };
+// Packed classes are guard classes too (packed.h). A large block has a span to itself.
+enum {
+  SMALL_CLASSES = 89,
+  FIRST_GUARD_CLASS = SMALL_CLASSES,
+  FIRST_PACKED_CLASS = FIRST_GUARD_CLASS + 6,
+  LARGE_CLASS = FIRST_PACKED_CLASS + 12,
+};
 _Static_assert((int)LARGE_CLASS < (int)MOST_SIZE_CLASSES, "each class has a lock");
 
 struct size_class {
@@ -75,6 +86,7 @@ FAST unsigned class_for_size(size_t size) {
 }
 
 FAST bool is_guard_class(unsigned size_class) { return size_class >= FIRST_GUARD_CLASS && size_class < LARGE_CLASS; }
+FAST bool is_packed_class(unsigned size_class) { return size_class >= FIRST_PACKED_CLASS && size_class < LARGE_CLASS; }
 
 // An entry has the span's class in its low byte, and above it how many granules back the span starts.
 extern uint32_t *page_map[1 << (ADDRESS_BITS - GRANULE_BITS - LEAF_BITS)];
@@ -94,16 +106,27 @@ FAST uint32_t page_map_entry(uintptr_t address) {
 
 FAST bool is_in_heap(uintptr_t address) { return (page_map_entry(address) & 0xff) != 0; }
 
+FAST uintptr_t first_page_of(const struct span *span) { return ((uintptr_t)span + span->first) & ~(page_size() - 1); }
+
 FAST struct slot slot_at(uintptr_t address) {
   uint32_t entry = page_map_entry(address);
   uintptr_t base = ((address >> GRANULE_BITS) - (entry >> 8)) << GRANULE_BITS;
   struct slot slot = {.span = (struct span *)base, .size_class = entry & 0xff};
-  if (LIKELY(slot.size_class - 1 < LARGE_CLASS - 1)) {
+  if (LIKELY(slot.size_class - 1 < FIRST_PACKED_CLASS - 1)) {
     const struct size_class *class = &size_classes[slot.size_class];
     size_t index = ((uint64_t)(uint32_t)(address - base - class->first) * class->reciprocal) >> 40;
     if (UNLIKELY(address - base < class->first || index >= class->count)) return slot;
     slot.block = &slot.span->blocks[index];
     slot.start = base + class->first + index * class->stride;
+  } else if (is_packed_class(slot.size_class)) {
+    // The whole page is its slot's.
+    size_t stride = size_classes[slot.size_class].stride;
+    if (UNLIKELY(address - base < GRANULE)) return slot;
+    size_t index = (address - base - (slot.span->first & ~(stride - 1))) >> __builtin_ctzll(stride);
+    // Another thread may be retiring the span.
+    if (UNLIKELY(index >= size_classes[slot.size_class].count)) return slot;
+    slot.block = &slot.span->blocks[index];
+    slot.start = base + slot.span->first + index * stride;
   } else if (slot.size_class == LARGE_CLASS && address - base >= slot.span->first) {
     slot.block = slot.span->blocks;
     slot.start = base + slot.span->first;
@@ -124,6 +147,10 @@ FAST uintptr_t object_in(struct slot slot) { return slot.start + slot.block->obj
 
 FAST bool is_dead(const struct block *block) { return block->state == BLOCK_HELD || block->state == BLOCK_REUSABLE; }
 
+// After the records come a bit for each slot that is free, and then one for each that is closed (closing.c).
+FAST uint64_t *free_bits_of(struct span *span) { return (uint64_t *)&span->blocks[span->count]; }
+FAST uint64_t *closed_bits_of(struct span *span) { return free_bits_of(span) + (span->count + 63) / 64; }
+
 // spans.c
 struct span *new_span(unsigned size_class);
 struct span *new_large_span(size_t capacity, size_t alignment);
@@ -131,9 +158,10 @@ void retire_span(struct span *);
 void unmap_spare_spans(void);
 // Bytes ever taken from the system, which tells when to look at the room that is left.
 size_t heap_growth(void);
+void note_heap_growth(size_t bytes);
 
 // page_map.c
-bool enter_span(struct span *, bool *was_heap_before);
+bool enter_span(struct span *);
 void forget_span(const struct span *);
 // Takes no lock. Stops when `visit` gives false.
 void each_span(bool (*visit)(struct span *, void *context), void *context);

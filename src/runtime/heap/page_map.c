@@ -1,6 +1,6 @@
 // Which span each 64 KiB of the address space belongs to.
-#include "heap.h"
 #include "../os/pages.h"
+#include "heap.h"
 
 enum { LEAF_ENTRIES = 1 << LEAF_BITS, ONCE_HEAP = 1 << 8 };
 
@@ -16,22 +16,31 @@ static uint32_t *entry_for(uintptr_t address) {
   return &(*place)[(address >> GRANULE_BITS) & (LEAF_ENTRIES - 1)];
 }
 
-bool enter_span(struct span *span, bool *was_heap_before) {
-  size_t granules = span->length >> GRANULE_BITS;
-  *was_heap_before = false;
-  for (size_t index = 0; index < granules; index++) {
-    const uint32_t *entry = entry_for((uintptr_t)span + index * GRANULE);
+// A packed span's slots lie far from its header.
+static uintptr_t first_granule_of(const struct span *span) {
+  return is_packed_class(span->size_class) ? first_page_of(span) : (uintptr_t)span;
+}
+
+bool enter_span(struct span *span) {
+  uintptr_t header = (uintptr_t)span, first = first_granule_of(span);
+  bool was_heap_before = false;
+  if (!entry_for(header)) return false;
+  for (uintptr_t at = first; at < first + span->length; at += GRANULE) {
+    const uint32_t *entry = entry_for(at);
     if (!entry) return false;
-    *was_heap_before |= *entry != 0;
+    was_heap_before |= *entry != 0;
   }
-  for (size_t index = 0; index < granules; index++)
-    STORE(*entry_for((uintptr_t)span + index * GRANULE), (uint32_t)index << 8 | span->size_class);
+  for (size_t index = 0; was_heap_before && index < span->count; index++) span->blocks[index].flags = SLOT_REUSED;
+  STORE(*entry_for(header), span->size_class);
+  for (uintptr_t at = first; at < first + span->length; at += GRANULE)
+    STORE(*entry_for(at), (uint32_t)((at - header) >> GRANULE_BITS) << 8 | span->size_class);
   return true;
 }
 
 void forget_span(const struct span *span) {
-  for (size_t offset = 0; offset < span->length; offset += GRANULE)
-    STORE(*entry_for((uintptr_t)span + offset), ONCE_HEAP);
+  uintptr_t first = first_granule_of(span);
+  for (uintptr_t at = first; at < first + span->length; at += GRANULE) STORE(*entry_for(at), ONCE_HEAP);
+  if (first != (uintptr_t)span) STORE(*entry_for((uintptr_t)span), 0);
 }
 
 void each_span(bool (*visit)(struct span *, void *context), void *context) {

@@ -1,6 +1,8 @@
 #include "slots.h"
 
+#include "closing.h"
 #include "departed.h"
+#include "spare_pages.h"
 
 struct span_list {
   struct span *first, *last;
@@ -19,6 +21,7 @@ static struct shelf {
 } shelves[LARGE_CLASS];
 
 bool has_emptying_spans[LARGE_CLASS];
+bool has_reused_packed_slots;
 
 static void unlink_span(struct span_list *list, struct span *span) {
   *(span->previous ? &span->previous->next : &list->first) = span->next;
@@ -47,8 +50,6 @@ FAST uintptr_t prefetched(struct slot slot) {
   __builtin_prefetch((const void *)slot.start, 1);
   return slot.start;
 }
-
-static uint64_t *free_bits_of(struct span *span) { return (uint64_t *)&span->blocks[span->count]; }
 
 static uintptr_t take_free_slot(struct shelf *shelf) {
   if (!shelf->open.first && shelf->emptying.first) set_emptying(shelf, shelf->emptying.first, false);
@@ -80,6 +81,10 @@ static void put_back(struct slot slot) {
   struct shelf *shelf = &shelves[slot.size_class];
   struct span *span = slot.span;
   size_t index = (size_t)(slot.block - span->blocks);
+  if (UNLIKELY(span->frozen)) {
+    if (--span->taken == 0) retire_span(span);
+    return;
+  }
   if (span->taken == span->untouched) link_span(&shelf->open, span);
   free_bits_of(span)[index / 64] |= (uint64_t)1 << index % 64;
   span->taken--;
@@ -98,6 +103,16 @@ static void put_back(struct slot slot) {
   }
 }
 
+void withdraw_span(struct span *span) {
+  struct shelf *shelf = &shelves[span->size_class];
+  if (span->emptying) set_emptying(shelf, span, false);
+  if (span->taken < span->untouched) unlink_span(&shelf->open, span);
+  if (shelf->newest == span) shelf->newest = NULL;
+  shelf->free -= (size_t)span->untouched - span->taken;
+  shelf->taken -= span->taken;
+  span->frozen = true;
+}
+
 SLOW bool refill_cache(struct slot_cache *cache, unsigned size_class) {
   struct shelf *shelf = &shelves[size_class];
   size_t wanted = size_classes[size_class].cache_limit / 2, first = wanted;
@@ -112,6 +127,7 @@ SLOW bool refill_cache(struct slot_cache *cache, unsigned size_class) {
   unlock(LOCK_SIZE_CLASS + size_class);
   cache->count = wanted - first;
   if (first > 0) memmove(cache->starts, cache->starts + first, cache->count * sizeof *cache->starts);
+  if (is_packed_class(size_class) && !open_packed_slots(cache->starts, cache->count)) drain_cache(cache, size_class, 0);
   return cache->count > 0;
 }
 
@@ -128,6 +144,10 @@ SLOW void drain_cache(struct slot_cache *cache, unsigned size_class, size_t keep
   cache->count = keep;
 }
 
+void drain_caches(struct slot_cache *caches) {
+  for (unsigned size_class = 1; size_class < LARGE_CLASS; size_class++) drain_cache(&caches[size_class], size_class, 0);
+}
+
 uintptr_t take_uncached_slot(unsigned size_class, bool untouched) {
   lock(LOCK_SIZE_CLASS + size_class);
   uintptr_t start = untouched ? 0 : take_free_slot(&shelves[size_class]);
@@ -139,10 +159,15 @@ uintptr_t take_uncached_slot(unsigned size_class, bool untouched) {
 SLOW void return_uncached_slot(struct slot slot) {
   if (slot.size_class == LARGE_CLASS) {
     remember_large_block(slot.span);
+    release_own_pages(slot);
+    keep_spare_pages(slot.span);
     retire_span(slot.span);
     return;
   }
   lock(LOCK_SIZE_CLASS + slot.size_class);
+  // With the lock, so that a fork does not close it again behind our back.
+  if (is_guard_class(slot.size_class)) release_own_pages(slot);
+  if (is_packed_class(slot.size_class) && !has_reused_packed_slots) has_reused_packed_slots = true;
   put_back(slot);
   unlock(LOCK_SIZE_CLASS + slot.size_class);
 }

@@ -13,13 +13,19 @@ struct slot_cache {
 // Spares most frees a look at their span's header, which is seldom in the cache.
 extern bool has_emptying_spans[LARGE_CLASS];
 
+// Until then, each packed slot is handed out at an address that no block has had.
+extern bool has_reused_packed_slots;
+
 bool refill_cache(struct slot_cache *, unsigned size_class);
 // Gives the oldest slots back to their spans, until `keep` are left.
 void drain_cache(struct slot_cache *, unsigned size_class, size_t keep);
+void drain_caches(struct slot_cache *caches);
 
 // For the classes that are not cached. With `untouched`, a slot that never held a block comes first.
 uintptr_t take_uncached_slot(unsigned size_class, bool untouched);
 void return_uncached_slot(struct slot);
+// The span hands out no more slots, and retires when its last one is back. Its class must be locked.
+void withdraw_span(struct span *);
 
 FAST void prefetch_next_slot(const struct slot_cache *cache) {
   if (LIKELY(cache->count)) __builtin_prefetch((const void *)cache->starts[cache->count - 1], 1);

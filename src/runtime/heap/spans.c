@@ -1,7 +1,10 @@
 // Gets spans from the system and gives them back.
-#include "heap.h"
 #include "../os/os.h"
 #include "../os/pages.h"
+#include "closing.h"
+#include "heap.h"
+#include "packed.h"
+#include "spare_pages.h"
 
 enum {
   SHORT_SPAN = 256 * 1024,
@@ -16,6 +19,8 @@ static char *segment;
 static size_t segment_left, segment_bytes;
 
 size_t heap_growth(void) { return LOAD(grown); }
+
+void note_heap_growth(size_t bytes) { ADD(grown, bytes); }
 
 static struct span **spares_of(size_t length) { return length == SHORT_SPAN ? &spare_short : &spare_long; }
 
@@ -50,16 +55,13 @@ static struct span *take_span_memory(size_t length, bool may_be_spare) {
 }
 
 static struct span *publish(struct span *span) {
-  bool was_heap_before;
-  if (!enter_span(span, &was_heap_before)) {
-    unmap_pages(span, span->length);
-    return NULL;
-  }
-  for (size_t index = 0; was_heap_before && index < span->count; index++) span->blocks[index].flags = SLOT_REUSED;
-  return span;
+  if (enter_span(span)) return span;
+  unmap_pages(span, span->length);
+  return NULL;
 }
 
 struct span *new_span(unsigned size_class) {
+  if (is_packed_class(size_class)) return new_packed_span(size_class);
   const struct size_class *class = &size_classes[size_class];
   struct span *span = take_span_memory(class->span_length, !is_guard_class(size_class));
   if (!span) return NULL;
@@ -69,18 +71,25 @@ struct span *new_span(unsigned size_class) {
   span->count = class->count;
   span->size_class = (uint8_t)size_class;
   span->length = class->span_length;
-  if (is_guard_class(size_class) && !os_close_pages((uintptr_t)span + span->first, span->length - span->first)) {
+  bool starts_closed = is_guard_class(size_class) && !closing_takes_mappings(size_class);
+  if (starts_closed && !os_close_pages((uintptr_t)span + span->first, span->length - span->first)) {
     unmap_pages(span, span->length);
     return NULL;
   }
   return publish(span);
 }
 
+// Eight lengths to each doubling, so that a dead block's pages often fit a new one.
+static size_t large_span_length(size_t least) {
+  return round_up(least, MAX(GRANULE, (size_t)1 << (60 - __builtin_clzll(least))));
+}
+
+// A page is left after the block, so that a pointer to its end still leads to it.
 struct span *new_large_span(size_t capacity, size_t alignment) {
   size_t first = MAX(alignment, page_size());
   size_t most = (size_t)1 << (GRANULE_BITS + 23);  // what an entry of the page map can reach back over
   if (capacity > most || first > most / 2) return NULL;
-  size_t length = round_up(first + MAX(capacity, 1), GRANULE);
+  size_t length = large_span_length(first + capacity + page_size());
   struct span *span = map_aligned_pages(length, MAX(alignment, GRANULE));
   if (!span) return NULL;
   ADD(grown, length);
@@ -93,6 +102,11 @@ struct span *new_large_span(size_t capacity, size_t alignment) {
 }
 
 void retire_span(struct span *span) {
+  if (is_packed_class(span->size_class)) {
+    retire_packed_span(span);
+    return;
+  }
+  if (span->size_class == LARGE_CLASS) forget_moved_pages(span);
   forget_span(span);
   if (span->size_class >= SMALL_CLASSES || LOAD(spare_bytes) >= MOST_SPARE_BYTES) {
     unmap_pages(span, span->length);
@@ -106,6 +120,7 @@ void retire_span(struct span *span) {
 }
 
 void unmap_spare_spans(void) {
+  unmap_spare_pages();
   lock(LOCK_SPANS);
   struct span *lists[] = {spare_short, spare_long};
   spare_short = spare_long = NULL;

@@ -23,6 +23,8 @@ bool ended_before_start(uint16_t earlier, uint16_t later) {
 
 size_t running_threads(void) { return LOAD(thread_count); }
 
+void forget_other_threads(void) { thread_count = own_thread() != NULL; }
+
 // The mapping holds a closed page, the signal stack, and the state above it.
 static char *signal_stack_of(const struct thread *thread) { return (char *)thread - SIGNAL_STACK_SIZE; }
 
@@ -60,8 +62,7 @@ void give_signal_stack(struct thread *thread) {
 }
 
 void end_thread(struct thread *thread) {
-  for (unsigned size_class = 1; size_class < SMALL_CLASSES; size_class++)
-    drain_cache(&thread->caches[size_class], size_class, 0);
+  drain_caches(thread->caches);
   thread->busy = false;
   os_set_thread_slot((uintptr_t)thread->number << 1 | THREAD_ENDED);
   ADD(thread_count, -1);

@@ -16,16 +16,18 @@ struct thread {
   uint16_t number;
   uint32_t next_serial, last_serial;
   uint32_t until_guard_sample;
+  uint32_t uncounted_frees, count_frees_at;
   uint32_t spare_cells, spare_cell_count;  // for histories
   uintptr_t counted_object;                // its retain or release has been recorded by an outer hook
   struct batch batches[TIERS];
-  struct slot_cache caches[SMALL_CLASSES];
+  struct slot_cache caches[LARGE_CLASS];
 
   struct thread *next_spare;
   void *(*routine)(void *);
   void *argument;
   sigjmp_buf *recovery;  // where to go if a read by the runtime faults
   struct fault_memory faults;
+  uintptr_t step_page;
   struct stack_memos memos;
 };
 
@@ -68,6 +70,8 @@ bool is_own_signal_stack(const struct thread *, const void *base);
 size_t running_threads(void);
 // Whether one thread had ended before another was made, so that the two cannot have raced.
 bool ended_before_start(uint16_t earlier, uint16_t later);
+// In a child of fork.
+void forget_other_threads(void);
 
 extern uint32_t last_thread_number;
 

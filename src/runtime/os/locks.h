@@ -3,7 +3,7 @@
 
 #include "base.h"
 
-enum { MOST_SIZE_CLASSES = 104 };
+enum { MOST_SIZE_CLASSES = 108 };
 
 // In the order in which they may be nested.
 enum lock {

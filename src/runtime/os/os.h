@@ -20,6 +20,7 @@
 // Memory
 
 void os_prefer_huge_pages(void *start, size_t size);
+void os_refuse_huge_pages(void *start, size_t size);
 // Makes pages that are about to be written real all at once, which is quicker than a fault for each.
 void os_prepare_pages(uintptr_t start, size_t size);
 // Gives the pages' contents back to the system. They stay usable, with any contents.
@@ -27,9 +28,26 @@ void os_discard_pages(uintptr_t start, size_t size);
 // A closed page faults on any use and takes no memory.
 bool os_close_pages(uintptr_t start, size_t size);
 bool os_open_pages(uintptr_t start, size_t size);
-// How many runs of pages may differ from their neighbours in being open or closed.
+// Whether pages close without splitting their mapping: private ones, or those of a view (views.h).
+bool os_has_guard_regions(bool in_view);
+// How many runs of closed pages may each split a mapping.
 size_t os_page_run_limit(void);
 bool os_is_readable(uintptr_t address);
+
+// Moves pages to a new address, or gives 0. Fresh ones are left in their place.
+uintptr_t os_take_pages(uintptr_t start, size_t size);
+// Moves them on, over what is there, and adds fresh ones or drops some to make up the size.
+bool os_place_pages(uintptr_t pages, size_t size, uintptr_t at, size_t new_size);
+
+// Tells which pages a child of fork still shares with its parent, and so has not written to.
+struct page_survey {
+  int file;
+  uintptr_t first, count;
+  uint64_t pages[64];
+};
+bool os_begin_page_survey(struct page_survey *);
+bool os_is_page_inherited(struct page_survey *, uintptr_t address);
+void os_end_page_survey(struct page_survey *);
 
 struct memory_room {
   size_t limit;  // the most that this process may have
@@ -114,6 +132,7 @@ struct machine_state {
 };
 
 void os_read_context(const void *context, struct machine_state *);
+void os_set_program_counter(void *context, uintptr_t pc);
 // Whether the signal was sent, not raised by an instruction that will raise it again.
 bool os_signal_was_sent(const siginfo_t *, const void *context);
 bool os_has_fault_address(const siginfo_t *, const void *context);

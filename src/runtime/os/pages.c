@@ -1,6 +1,7 @@
 #include "pages.h"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "locks.h"
@@ -18,9 +19,23 @@ void *map_pages(size_t size) {
   return start == MAP_FAILED ? NULL : start;
 }
 
+void *map_pages_for_forks(size_t size) {
+  KEEP_ERRNO;
+  void *start = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANON, -1, 0);
+  return start == MAP_FAILED ? NULL : start;
+}
+
 void unmap_pages(void *start, size_t size) {
   KEEP_ERRNO;
   if (size) munmap(start, size);
+}
+
+// Unmaps the rest of a mapping of `size + alignment` bytes.
+static void *aligned_part(char *start, size_t size, size_t alignment) {
+  size_t before = round_up((uintptr_t)start, alignment) - (uintptr_t)start;
+  unmap_pages(start, before);
+  unmap_pages(start + before + size, alignment - before);
+  return start + before;
 }
 
 void *map_aligned_pages(size_t size, size_t alignment) {
@@ -30,11 +45,38 @@ void *map_aligned_pages(size_t size, size_t alignment) {
   unmap_pages(start, size);
 
   start = map_pages(size + alignment);
-  if (!start) return NULL;
-  size_t before = round_up((uintptr_t)start, alignment) - (uintptr_t)start;
-  unmap_pages(start, before);
-  unmap_pages(start + before + size, alignment - before);
-  return start + before;
+  return start ? aligned_part(start, size, alignment) : NULL;
+}
+
+void *reserve_pages(size_t size, size_t alignment) {
+  KEEP_ERRNO;
+  char *start = mmap(NULL, size + alignment, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_NORESERVE, -1, 0);
+  return start == MAP_FAILED ? NULL : aligned_part(start, size, alignment);
+}
+
+bool reserve_pages_at(uintptr_t start, size_t size) {
+  KEEP_ERRNO;
+  return mmap((void *)start, size, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_FIXED, -1, 0) != MAP_FAILED;
+}
+
+bool open_reserved_pages(uintptr_t start, size_t size) {
+  KEEP_ERRNO;
+  return mprotect((void *)start, size, PROT_READ | PROT_WRITE) == 0;
+}
+
+bool hide_pages(uintptr_t start, size_t size) {
+  KEEP_ERRNO;
+  return mprotect((void *)start, size, PROT_NONE) == 0;
+}
+
+static size_t limit_on(int resource) {
+  struct rlimit limit;
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? limit.rlim_cur : SIZE_MAX;
+}
+
+size_t address_space_limit(void) {
+  size_t all = limit_on(RLIMIT_AS), data = limit_on(RLIMIT_DATA);
+  return MIN(all, data);
 }
 
 void *keep_forever(size_t size) {

@@ -8,7 +8,18 @@ size_t page_size(void);
 // Zeroed pages, or NULL.
 void *map_pages(size_t size);
 void *map_aligned_pages(size_t size, size_t alignment);
+// A child of fork shares these.
+void *map_pages_for_forks(size_t size);
 void unmap_pages(void *start, size_t size);
+
+// Addresses with no memory behind them, which fault on any use until they are opened.
+void *reserve_pages(size_t size, size_t alignment);
+bool reserve_pages_at(uintptr_t start, size_t size);
+bool open_reserved_pages(uintptr_t start, size_t size);
+// Closes pages and keeps their contents, until they are opened in the same way.
+bool hide_pages(uintptr_t start, size_t size);
+// What `ulimit -v` or `ulimit -d` allows, or SIZE_MAX.
+size_t address_space_limit(void);
 
 // Zeroed memory that is never given back, or NULL.
 void *keep_forever(size_t size);

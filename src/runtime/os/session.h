@@ -4,7 +4,7 @@
 
 #include "base.h"
 
-enum { SESSION_MAGIC = 0x424d4f5a, SESSION_VERSION = 1, SESSION_SIZE = 65536, CLASS_TALLIES = 511 };
+enum { SESSION_MAGIC = 0x424d4f5a, SESSION_VERSION = 1, SESSION_SIZE = 65536, CLASS_TALLIES = 510 };
 
 // In the order of their choices in src/core/options.ts.
 enum scribble { SCRIBBLE_TRACEABLE, SCRIBBLE_PLAIN, SCRIBBLE_OFF };
@@ -23,6 +23,7 @@ enum limit {
   LIMIT_OWN_ALLOCATOR,
   LIMIT_FINDINGS_FULL,
   LIMIT_SANITIZER,
+  LIMIT_MAPPINGS_SHORT,
   LIMIT_COUNT,
 };
 
@@ -55,12 +56,17 @@ struct session {
   uint64_t held_blocks, budget_bytes;
   uint64_t describe, page_map, code_start, code_end;
   _Alignas(64) struct class_tally classes[CLASS_TALLIES];
+
+  // Written by the runtime: the blocks that have been freed, by whether their pages were closed.
+  _Alignas(128) uint64_t guarded_frees;
+  uint64_t unguarded_frees;
 };
 
 _Static_assert(sizeof(struct session) == SESSION_SIZE, "layout");
 _Static_assert(offsetof(struct session, zombies) == 8 && offsetof(struct session, parent_pid) == 20, "layout");
 _Static_assert(offsetof(struct session, stopped_thread) == 40 && offsetof(struct session, held_bytes) == 64, "layout");
 _Static_assert(offsetof(struct session, describe) == 88 && offsetof(struct session, classes) == 128, "layout");
+_Static_assert(offsetof(struct session, guarded_frees) == 65408, "layout");
 
 extern struct session *session;
 // The folder of the shared page, or "" with a private one.

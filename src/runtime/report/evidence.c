@@ -124,7 +124,7 @@ static void write_fault(struct text *text, const struct fault *fault) {
 }
 
 void write_incident(struct evidence *evidence, const struct incident *incident, size_t id, uint16_t thread) {
-  static const char *const type_names[] = {"message", "fault", "damage", "bad-free"};
+  static const char *const type_names[] = {"message", "fault", "damage", "bad-free", "call"};
   struct text *text = &evidence->lines;
   text_format(text, "{\"incident\":{\"id\":%u,\"type\":%q,", (uint64_t)id, type_names[incident->type]);
   write_named_trace(evidence, "access", incident->access, thread);
@@ -136,6 +136,8 @@ void write_incident(struct evidence *evidence, const struct incident *incident, 
     text_format(text, "\"afterFreeingThread\":true,");
   if (incident->selector) text_format(text, "\"selector\":%q,", incident->selector);
   if (incident->message) text_format(text, "\"trap\":%q,", incident->message);
+  if (incident->function)
+    text_format(text, "\"function\":%q,%s", incident->function, incident->writes ? "\"write\":true," : "");
   if (incident->region) text_format(text, "\"region\":%q,", incident->region);
   if (incident->type == INCIDENT_DAMAGE)
     text_format(text, "\"length\":%u,\"foundAt\":%q,%s", (uint64_t)incident->damage.length,
@@ -152,7 +154,7 @@ void write_incident(struct evidence *evidence, const struct incident *incident, 
 void write_counts(struct text *text, const uint64_t *counts, size_t count) {
   static const char *const limit_names[LIMIT_COUNT] = {
       "stacks-shortened", "stacks-full",  "classes-full",  "history-full",  "guards-full", "tags-spent",
-      "memory-pressure",  "large-blocks", "own-allocator", "findings-full", "sanitizer"};
+      "memory-pressure",  "large-blocks", "own-allocator", "findings-full", "sanitizer",   "mappings-short"};
   text_format(text, "{\"counts\":[");
   for (size_t index = 0; index < count; index++) text_format(text, "%u,", counts[index]);
   text_close(text, "],\"limits\":[");

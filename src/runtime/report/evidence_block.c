@@ -2,7 +2,6 @@
 #include "../records/history.h"
 #include "../records/types.h"
 #include "../stacks/unloaded_modules.h"
-#include "../traps/guard.h"
 #include "evidence.h"
 
 static void write_event(struct evidence *evidence, const char *name, int count, uint32_t stack, uint16_t thread) {

@@ -46,11 +46,14 @@ static bool lock_findings(void) {
 }
 
 static uint64_t key_of(const struct incident *incident) {
-  uint64_t key = mix(mix(incident->type + 1, place_of(incident->access)), incident->class_type);
+  const struct block *block = incident->slots[0].block;
+  // One call of a library may touch a closed block with many instructions.
+  bool is_guard = incident->type == INCIDENT_FAULT && block && block == slot_at(incident->address).block;
+  uint64_t place = is_guard ? app_place_of(incident->access) : place_of(incident->access);
+  uint64_t key = mix(mix(incident->type + 1, place), incident->class_type);
   for (const char *letter = incident->selector; letter && *letter; letter++) key = mix(key, (uint8_t)*letter);
   if (incident->type == INCIDENT_FAULT)
     key = mix(key, (uint64_t)incident->fault->signal << 1 | incident->fault->handled);
-  const struct block *block = incident->slots[0].block;
   if (incident->type == INCIDENT_DAMAGE) key = mix(mix(key, place_of(block->alloc_stack)), place_of(block->free_stack));
   return key;
 }

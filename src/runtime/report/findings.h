@@ -4,7 +4,7 @@
 #include "../os/fault.h"
 #include "../traps/fill.h"
 
-enum incident_type { INCIDENT_MESSAGE, INCIDENT_FAULT, INCIDENT_DAMAGE, INCIDENT_BAD_FREE };
+enum incident_type { INCIDENT_MESSAGE, INCIDENT_FAULT, INCIDENT_DAMAGE, INCIDENT_BAD_FREE, INCIDENT_CALL };
 enum { MOST_CANDIDATES = 10 };
 
 struct incident {
@@ -19,6 +19,8 @@ struct incident {
   const struct fault *fault;
   const char *message;  // what a language's own trap said
   const char *region;
+  const char *function;  // that was given the block
+  bool writes;
   struct damage damage;
 };
 

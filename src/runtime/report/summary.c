@@ -21,7 +21,7 @@ void set_finding_callback(lldb_zombie_callback callback, void *context) {
 static const char *summarize_fault(const struct incident *incident, struct text *summary) {
   const struct fault *fault = incident->fault;
   struct slot slot = incident->slots[0];
-  bool is_closed = slot.block && (slot.block->flags & PAGES_CLOSED) && fault->address - slot.start < block_size(slot);
+  bool is_closed = slot.block && (slot.block->flags & PAGES_CLOSED) && fault->address - slot.start <= block_size(slot);
   if (is_closed || (slot.block && incident->message)) {
     bool write = fault->machine.access == ACCESS_WRITE;
     text_format(summary, write ? NOTICE_WRITTEN : NOTICE_USED);
@@ -64,6 +64,9 @@ static const char *summarize(const struct incident *incident, const char *class_
     case INCIDENT_DAMAGE:
       text_format(summary, NOTICE_WRITTEN);
       return "write-after-free";
+    case INCIDENT_CALL:
+      text_format(summary, incident->writes ? NOTICE_WRITTEN : NOTICE_USED);
+      return incident->writes ? "write-after-free" : "use-after-free";
     case INCIDENT_BAD_FREE:
       return summarize_bad_free(incident, class_name, summary);
     default:

@@ -36,6 +36,12 @@ uint64_t place_of(uint32_t number) {
   return hash_frames(stack->pcs, MIN(depth, stack->depth));
 }
 
+uint64_t app_place_of(uint32_t number) {
+  const struct stack *stack = number ? stack_numbered(number) : NULL;
+  size_t frame = stack ? first_app_frame(stack->pcs, stack->depth) : 0;
+  return stack && frame < stack->depth ? hash_frames(stack->pcs + frame, 1) : place_of(number);
+}
+
 static uint16_t find_site(const uintptr_t *pcs, size_t depth) {
   size_t app_frame = first_app_frame(pcs, depth);
   uint64_t hash = hash_frames(pcs, MIN(depth, MAX(SITE_DEPTH, app_frame + 2)));

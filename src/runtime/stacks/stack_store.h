@@ -37,3 +37,5 @@ FAST struct site *site_of(uint32_t stack) { return &sites[LIKELY(stack) ? stack_
 
 // The same for all stacks that agree from the innermost frame to the first in the user's own code.
 uint64_t place_of(uint32_t stack);
+// The same for all stacks that agree in that frame alone.
+uint64_t app_place_of(uint32_t stack);

@@ -79,10 +79,35 @@ SLOW void examine_damage(struct thread *thread, struct slot slot, bool at_exit) 
   hooks.found_damage(thread, &(struct damage){slot, first, last - first + 1, at_exit, after_neighbour});
 }
 
-static bool check_fills_in_span(struct span *span, void *thread) {
-  for (size_t index = 0; index < span->untouched; index++)
-    if (LOAD(span->blocks[index].state) == BLOCK_HELD) check_fill(thread, slot_in_span(span, index), true);
+struct fill_check {
+  struct thread *thread;
+  struct page_survey *survey;
+};
+
+static bool is_inherited(struct page_survey *survey, uintptr_t start, size_t size) {
+  for (uintptr_t page = start & ~(page_size() - 1); page < start + size; page += page_size())
+    if (!os_is_page_inherited(survey, page)) return false;
   return true;
 }
 
-void check_all_fills(struct thread *thread) { probe_each_span(check_fills_in_span, thread); }
+static bool check_fills_in_span(struct span *span, void *context) {
+  const struct fill_check *check = context;
+  for (size_t index = 0; index < span->untouched; index++) {
+    struct slot slot = slot_in_span(span, index);
+    // A guard slot is seldom filled, and its record is the cheaper look.
+    if (check->survey && span->size_class < SMALL_CLASSES && is_inherited(check->survey, slot.start, span->stride)) {
+      size_t rest_of_page = round_up(slot.start + 1, page_size()) - slot.start;
+      index += MAX(rest_of_page / span->stride, 1) - 1;
+    } else if (LOAD(slot.block->state) == BLOCK_HELD) {
+      check_fill(check->thread, slot, true);
+    }
+  }
+  return true;
+}
+
+void check_all_fills(struct thread *thread, bool only_own_pages) {
+  struct page_survey survey;
+  struct fill_check check = {thread, only_own_pages && os_begin_page_survey(&survey) ? &survey : NULL};
+  probe_each_span(check_fills_in_span, &check);
+  if (check.survey) os_end_page_survey(&survey);
+}

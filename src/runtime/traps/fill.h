@@ -74,4 +74,5 @@ FAST void check_fill(struct thread *thread, struct slot slot, bool at_exit) {
   if (UNLIKELY(difference[0] | difference[1])) examine_damage(thread, slot, at_exit);
 }
 
-void check_all_fills(struct thread *);
+// With `only_own_pages`, a child of fork passes over what it has not written to.
+void check_all_fills(struct thread *, bool only_own_pages);

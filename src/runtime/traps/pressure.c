@@ -7,6 +7,7 @@
 enum { LOOK_EVERY = 4 * 1024 * 1024, LEAST_MARGIN = 24 * 1024 * 1024 };
 
 static size_t budget_now, growth_at_last_look;
+static struct memory_room last_room;
 
 void set_up_budget(void) {
   STORE(budget_now, options.quarantine_bytes);
@@ -17,17 +18,21 @@ size_t quarantine_budget(void) { return LOAD(budget_now); }
 
 bool is_memory_tight(void) { return quarantine_budget() < options.quarantine_bytes; }
 
+bool is_memory_plentiful(size_t more) {
+  if (!last_room.limit) last_room = os_memory_room();
+  return !is_memory_tight() && last_room.left > 1024 * MB && more < last_room.limit / 4;
+}
+
 static void shrink_to(struct thread *thread, size_t budget) {
   STORE(budget_now, budget);
   flush_batches(thread);
   trim_quarantine(thread);
-  for (unsigned size_class = 1; size_class < SMALL_CLASSES; size_class++)
-    drain_cache(&thread->caches[size_class], size_class, 0);
+  drain_caches(thread->caches);
   unmap_spare_spans();
 }
 
 SLOW static void fit_budget_to_room(struct thread *thread, size_t wanted) {
-  struct memory_room room = os_memory_room();
+  struct memory_room room = last_room = os_memory_room();
   size_t held = held_bytes(), needed = wanted + MAX(LEAST_MARGIN, MIN(room.limit / 8, 256 * MB));
   size_t affordable = room.left + held > needed ? room.left + held - needed : 0;
   size_t budget = MIN(MIN(options.quarantine_bytes, room.limit / 8), affordable);
@@ -44,6 +49,14 @@ void watch_memory_room(struct thread *thread, size_t wanted) {
   STORE(growth_at_last_look, growth);
   // A request that could never be met is no reason to forget anything.
   if (wanted < (size_t)1 << 40) fit_budget_to_room(thread, wanted);
+}
+
+void look_at_memory_room(void) {
+  KEEP_ERRNO;
+  struct thread *thread = watching ? enter_runtime() : NULL;
+  if (!thread) return;
+  fit_budget_to_room(thread, 0);
+  leave_runtime(thread);
 }
 
 void empty_quarantine(struct thread *thread) { shrink_to(thread, 0); }

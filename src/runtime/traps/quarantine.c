@@ -37,6 +37,15 @@ static uint32_t this_second(void) {
   return options.max_age_seconds && clock_gettime(CLOCK_MONOTONIC, &now) == 0 ? (uint32_t)now.tv_sec : 0;
 }
 
+static struct held_queue *longest_queue(void) {
+  struct held_queue *longest = held.queues;
+  for (struct held_queue *queue = held.queues; queue < held.queues + TIERS; queue++)
+    if (queue->count > longest->count) longest = queue;
+  if (!longest->count) return NULL;
+  note_limit(LIMIT_MAPPINGS_SHORT);
+  return longest;
+}
+
 // The queue whose oldest block must go now, or NULL. The two busier tiers are each sure of a
 // quarter of the budget, so that neither is starved, and beyond that they give way.
 static struct held_queue *queue_to_trim(size_t budget, uint32_t second) {
@@ -44,7 +53,7 @@ static struct held_queue *queue_to_trim(size_t budget, uint32_t second) {
     const struct held_block *oldest = lane_oldest(&held.queues[tier].lanes[0]);
     if (oldest && second - oldest->stamp > options.max_age_seconds) return &held.queues[tier];
   }
-  if (held_bytes() <= budget) return NULL;
+  if (held_bytes() <= budget) return UNLIKELY(are_mappings_short()) ? longest_queue() : NULL;
   for (int tier = TIER_BUSY; tier > TIER_RARE; tier--)
     if (held.queues[tier].bytes > budget / 4) return &held.queues[tier];
   for (int tier = 0; tier < TIERS; tier++)
@@ -69,7 +78,6 @@ FAST void make_reusable(struct thread *thread, struct slot slot) {
   struct block *block = slot.block;
   if (UNLIKELY(block->flags & TALLIED)) tally_zombie(slot, -1);
   if (block->history) free_history(thread, block);
-  if (UNLIKELY(has_own_pages(slot))) release_guarded_slot(slot);
   block->state = BLOCK_REUSABLE;
   return_slot(thread->caches, slot);
 }

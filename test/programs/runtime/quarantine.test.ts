@@ -3,7 +3,6 @@ import { runProgram } from '../../support/programs';
 import { buildSnippet, watch } from '../../support/runtime';
 
 const NO_GUARD = ['--guard', 'off'];
-const MPROTECT = { env: { LLDB_ZOMBIE_GUARD_METHOD: 'mprotect' } };
 
 describe('the fill', () => {
   const program = buildSnippet(`int main(void) {
@@ -131,21 +130,6 @@ describe('the limits', () => {
       printf 'anon %s\\ntotal_rss %s\\n' $1 $1 | tee memory.stat >memory/memory.stat && exec "$0"`;
     const using = (bytes: string) => watch(['unshare', '-rm', 'sh', '-c', inGroup, program, bytes], NO_GUARD);
     expect([(await using('1000')).status, (await using('890000000')).status]).toEqual([0, 7]);
-  });
-
-  it('leave the program its mappings where guards are made with mprotect', async () => {
-    const code = `#include <sys/mman.h>
-      int main(void) {
-        char *block = malloc(8);
-        for (int i = 0; i < 80000; i++) malloc(8);
-        char *pages = mmap(NULL, 30000L * 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        for (long i = 0; i < 30000; i += 2) if (mprotect(pages + i * 4096, 4096, PROT_READ)) return 1;
-        free(block);
-        return block[0];
-      }`;
-    const result = await watch(buildSnippet(code), ['--guard', 'all', '--quarantine-mb', '2000'], MPROTECT);
-    expect(result.findings).toMatchObject([{ kind: 'use-after-free', size: 8 }]);
-    expect(result.notes).toContain('Guard pages ran out');
   });
 
   it('do not make growing a buffer byte by byte take quadratic time', async () => {

@@ -1,6 +1,5 @@
 // The allocators that a program may have beside ours.
 #include <malloc.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -104,8 +103,4 @@ void os_start(void) {
   static bool has_checked;
   if (!has_checked) check_for_other_allocator();
   has_checked = true;
-}
-
-void os_on_fork(void (*prepare)(void), void (*parent)(void), void (*child)(void)) {
-  pthread_atfork(prepare, parent, child);
 }

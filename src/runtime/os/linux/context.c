@@ -18,6 +18,10 @@ bool os_has_fault_address(const siginfo_t *info, const void *context) {
 
 const void *os_signal_context(uintptr_t sp) { return (const void *)sp; }
 
+void os_set_program_counter(void *context, uintptr_t pc) {
+  ((ucontext_t *)context)->uc_mcontext.gregs[REG_RIP] = (greg_t)pc;
+}
+
 void os_read_context(const void *context, struct machine_state *state) {
   enum { PAGE_FAULT = 14, WRITE_BIT = 2 };
   static const int order[] = {REG_RAX, REG_RBX, REG_RCX, REG_RDX, REG_RSI, REG_RDI, REG_RBP, REG_RSP, REG_R8,
@@ -32,6 +36,8 @@ void os_read_context(const void *context, struct machine_state *state) {
 #else
 
 const void *os_signal_context(uintptr_t sp) { return (const void *)(sp + sizeof(siginfo_t)); }
+
+void os_set_program_counter(void *context, uintptr_t pc) { ((ucontext_t *)context)->uc_mcontext.pc = pc; }
 
 // The kernel puts the exception syndrome among the records after the registers. An emulator may not.
 static enum access access_in(const mcontext_t *machine) {

@@ -1,0 +1,62 @@
+// Checks what the C library and the system are given. They would read a freed block that has no guard in silence, and
+// a system call fails on a guarded one with no signal.
+#pragma once
+
+#include "../heap/heap.h"
+#include "../os/interpose.h"
+#include "reopen.h"
+
+FAST void end_call(struct opened_blocks *call) {
+  if (UNLIKELY(call->count)) close_opened_blocks(call);
+}
+
+#define CALL(name)                                              \
+  struct opened_blocks name __attribute__((cleanup(end_call))); \
+  name.count = 0
+
+// A pointer that a function follows, unless the size is 0.
+struct use {
+  const void *pointer;
+  bool is_followed;
+  enum access access;
+};
+
+#define READS(pointer, size) ((struct use){pointer, (size) != 0, ACCESS_READ})
+#define WRITES(pointer, size) ((struct use){pointer, (size) != 0, ACCESS_WRITE})
+#define STRING(pointer) READS(pointer, 1)
+
+// Reports the use of a dead block. If the program is to go on, the block is open until the end of the CALL.
+void check_use(struct opened_blocks *call, const char *function, struct use);
+
+FAST bool is_use_of_held_block(struct use use) {
+  struct slot slot = use.is_followed ? slot_at((uintptr_t)use.pointer) : (struct slot){0};
+  return UNLIKELY(slot.block && slot.block->state == BLOCK_HELD);
+}
+
+// The same test, inlined or not. Inlining it everywhere would double the time that the runtime takes to build.
+FAST bool is_either_held_inline(struct use a, struct use b) {
+  return is_use_of_held_block(a) || is_use_of_held_block(b);
+}
+bool is_either_held(struct use, struct use);
+
+// The usual path ends in a jump to the original, and the other is kept out of its way.
+#define CHECK_TWO_USES(test, shown, type, name, parameters, arguments, first, second, ...) \
+  static type checked_##name parameters;                                                   \
+  REPLACE(type, name, parameters, arguments) {                                             \
+    if (UNLIKELY(test(first, second))) return checked_##name arguments;                    \
+    return ORIGINAL(name) arguments;                                                       \
+  }                                                                                        \
+  SLOW __attribute__((cold)) static type checked_##name parameters {                       \
+    CALL(call);                                                                            \
+    check_use(&call, #shown, first);                                                       \
+    check_use(&call, #shown, second);                                                      \
+    return ORIGINAL(name) arguments;                                                       \
+  }
+
+// After the type and the name come the parameters, the arguments, and one or two uses.
+#define CHECKED(type, name, ...) CHECKED_AS(name, type, name, __VA_ARGS__)
+// For a variant, which the program's source calls by the name that is `shown`.
+#define CHECKED_AS(shown, ...) CHECK_TWO_USES(is_either_held, shown, __VA_ARGS__, READS(NULL, 0), )
+// For the few that programs call all the time.
+#define CHECKED_INLINE(type, name, ...) \
+  CHECK_TWO_USES(is_either_held_inline, name, type, name, __VA_ARGS__, READS(NULL, 0), )
