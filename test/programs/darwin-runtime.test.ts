@@ -28,6 +28,11 @@ function build(platform, ...flags: string[]) {
   return library;
 }
 
+function unwindEntries(library: string) {
+  const entries = rows(dump(library, '--unwind-info'), /function offset=(0x\w+), encoding(?:\[\d+\])?=(0x\w+)/g);
+  return entries.map((entry) => entry.map(Number));
+}
+
 function section(library: string, name: string) {
   const file = join(scratch(), 'section');
   run('llvm-objcopy-19', `--dump-section=${name}=${file}`, library, join(scratch(), 'copy'));
@@ -73,9 +78,15 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
     expect(code).toMatch(arch === 'arm64' ? /\tbr\tx\d+/ : /\tjmpq\t\*%r/);
   });
 
+  test("does not pass the zombie's trap off as having no frame, which would lose the message's sender", () => {
+    const [[trap]] = rows(run('llvm-nm-19', library), /^(\w+) t _lldb_zombie_trap$/gm);
+    const [, encoding] = unwindEntries(library).findLast(([offset]) => offset <= Number(`0x${trap}`));
+    const FRAMELESS = 2;
+    expect((encoding >> 24) & 0xf).not.toBe(FRAMELESS);
+  });
+
   test("finds the same compact unwind entries as LLVM's reader", async () => {
-    const entries = rows(dump(library, '--unwind-info'), /function offset=(0x\w+), encoding(?:\[\d+\])?=(0x\w+)/g);
-    const listed = entries.map(([offset, encoding]) => [Number(offset), Number(encoding)]);
+    const listed = unwindEntries(library);
     const lastBytes = listed.slice(1).map(([offset], index) => [offset - 1, listed[index][1]]);
     const wanted = [...listed, ...lastBytes, [0, 0], [0xffffffff, 0]];
     const source = writeSource(

@@ -9,11 +9,11 @@
 // clang-format off
 #if defined(__x86_64__)
 __asm__(BEGIN_FUNCTION(lldb_zombie_trap)
-        "endbr64\n push %rbp\n .cfi_def_cfa_offset 16\n .cfi_offset %rbp, -16\n mov %rsp, %rbp\n"
+        "endbr64\n push %rbp\n .cfi_def_cfa_offset 16\n .cfi_offset %rbp, -16\n mov %rsp, %rbp\n .cfi_def_cfa_register %rbp\n"
         "mov %rdi, %rcx\n call " SYMBOL(lldb_zombie_trapped) "\n"
         "test %edx, %edx\n jz 1f\n fldz\n"
         "1: xor %edx, %edx\n pxor %xmm0, %xmm0\n pxor %xmm1, %xmm1\n"
-        "pop %rbp\n .cfi_def_cfa_offset 8\n ret\n" END_FUNCTION(lldb_zombie_trap));
+        "pop %rbp\n .cfi_def_cfa %rsp, 8\n ret\n" END_FUNCTION(lldb_zombie_trap));
 #else
 __asm__(BEGIN_FUNCTION(lldb_zombie_trap)
         "hint #34\n stp x29, x30, [sp, #-16]!\n .cfi_def_cfa_offset 16\n .cfi_offset x29, -16\n .cfi_offset x30, -8\n"
