@@ -7,6 +7,7 @@
 const struct mach_header_64 own_header;
 mach_port_t mach_task_self_;
 static int environment_reads;
+static _Alignas(128) const char swift_error[] = "Fatal error: Attempted to read an unowned reference but the object\n";
 static malloc_zone_t standing_zone, zone_zero, programs_zone;
 
 int *__errno_location(void);
@@ -26,11 +27,12 @@ char *getenv(const char *name) { return environment_reads++, (void)name, NULL; }
 
 int sysctl(int *name, u_int count, void *old, size_t *size, void *new, size_t new_size) { return -1; }
 int sigaltstack(const stack_t *stack, stack_t *old) { return -1; }
+int sigsetjmp(sigjmp_buf place, int saves_mask) { return 0; }
 kern_return_t task_info(task_name_t task, task_flavor_t flavor, task_info_t info, mach_msg_type_number_t *count) {
   return KERN_FAILURE;
 }
 kern_return_t vm_read_overwrite(vm_map_t task, vm_address_t from, vm_size_t size, vm_address_t to, vm_size_t *copied) {
-  return KERN_FAILURE;
+  return from == (vm_address_t)swift_error ? KERN_SUCCESS : KERN_FAILURE;
 }
 void *pthread_get_stackaddr_np(pthread_t thread) { return NULL; }
 size_t malloc_size(const void *pointer) { return 16; }
@@ -69,6 +71,11 @@ void *class_createInstance(objc_class cls, size_t extra) {
 
 void *CFRetain(void *object) { return object; }
 void CFRelease(void *object) { string.methods[EVENT_RELEASE](object, NULL); }
+
+void *objc_initWeak(void **place, void *object) { return *place = object; }
+void objc_copyWeak(void **to, void **from) { *to = *from; }
+void *objc_loadWeakRetained(void **place) { return *place; }
+int pthread_threadid_np(pthread_t thread, uint64_t *id) { return *id = 1, 0; }
 
 static const char *name_of(objc_class cls) { return ((struct stand_in_class *)cls)->name; }
 static void *nothing(void) { return NULL; }
@@ -166,6 +173,22 @@ static void count_bridged_object(char **arguments) {
   print_history(object);
 }
 
+// As Swift keeps, copies and reads an unowned reference to an Objective-C object.
+static void read_dead_unowned(char **arguments) {
+  start_with_objects();
+  void *object = replacement_class_createInstance(&photo, 0);
+  void **storage = replacement_malloc(sizeof *storage), **copy = replacement_malloc(sizeof *copy);
+  replacement_objc_initWeak(storage, object);
+  replacement_objc_copyWeak(copy, storage);
+  *copy = NULL;
+  replacement_objc_loadWeakRetained(copy);
+  static const char *message = swift_error;
+  crash_message = &message;
+  struct incident incident = {.fault = &(struct fault){.signal = SIGABRT}};
+  read_fatal_error(&incident);
+  printf("%s", incident.slots[0].start == (uintptr_t)object ? "found" : "lost");
+}
+
 // Arguments: a Mach-O library, its processor, and a return address in it. Each pointer in it is made to hold its place.
 static void follow_result(char **arguments) {
   static _Alignas(16384) uintptr_t image[1 << 14];
@@ -187,6 +210,7 @@ int main(int count, char **arguments) {
   TRY(make_zombie_class_twice);
   TRY(create_instance);
   TRY(count_bridged_object);
+  TRY(read_dead_unowned);
   TRY(follow_result);
   return 2;
 }

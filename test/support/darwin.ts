@@ -6,7 +6,10 @@ import { installMacosHeaders } from '../../scripts/setup/macos-headers';
 import { compileFlags, sourceFiles, targetFlags } from '../../src/engines/runtime/compile-command';
 import { scratch, writeSource } from './programs';
 
-export const OBJC_IMPORTS = ['class_createInstance', 'object_dispose', 'objc_initWeak', 'objc_storeWeak'];
+export const OBJC_IMPORTS = [
+  ...['class_createInstance', 'object_dispose'],
+  ...['objc_initWeak', 'objc_storeWeak', 'objc_copyWeak', 'objc_loadWeakRetained'],
+];
 
 export function headerFlags(arch: 'arm64' | 'x86_64') {
   return ['-nostdlibinc', ...installMacosHeaders(arch).includeFolders.flatMap((folder) => ['-isystem', folder])];

@@ -56,6 +56,9 @@ FAST const void *relative_target(const int32_t *distance) {
 
 // NULL for a class that is not Swift's.
 const struct class_metadata *swift_class_metadata(uintptr_t cls);
-void watch_fatal_errors(const struct module *swift_runtime);
+// Called once, after the counting has been hooked.
+void watch_swift_runtime(const struct module *swift_runtime);
 // The text of the error that the calling thread may be dying of, or NULL.
 const char *last_fatal_error(void);
+// The tag of the object whose unowned reference the calling thread found empty, where the error does not name it. Or 0.
+uint32_t last_missed_object(void);

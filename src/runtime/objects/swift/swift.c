@@ -6,6 +6,7 @@
 #include "../../os/session.h"
 #include "../../os/text.h"
 #include "../../report/findings.h"
+#include "../../traps/fill.h"
 #include "../language.h"
 #include "abi.h"
 #include "async_stacks.h"
@@ -18,7 +19,7 @@ static void start_swift(void) {
   static bool claimed;
   if (__atomic_test_and_set(&claimed, __ATOMIC_ACQ_REL)) return;
   uintptr_t in_runtime = hook_swift_counting();
-  if (in_runtime && os_module_at(in_runtime, &swift_runtime)) watch_fatal_errors(&swift_runtime);
+  if (in_runtime && os_module_at(in_runtime, &swift_runtime)) watch_swift_runtime(&swift_runtime);
   find_swift_concurrency();
 }
 
@@ -36,7 +37,8 @@ static void read_fatal_error(struct incident *incident) {
   if (is_about_object && copy[strlen(copy) - 1] != '\n')
     text_write(&(struct text){.bytes = "\n", .length = 1}, STDERR_FILENO);
   const char *address = is_about_object ? strstr(copy, " 0x") : NULL;
-  struct slot slot = slot_at(address ? strtoull(address, NULL, 16) : 0);
+  struct slot slot =
+      address ? slot_at(strtoull(address, NULL, 16)) : slot_with_tag(is_about_object ? last_missed_object() : 0);
   if (slot.block && slot.block->state != BLOCK_UNUSED) incident->slots[incident->slot_count++] = slot;
 }
 

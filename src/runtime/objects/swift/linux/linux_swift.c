@@ -12,7 +12,7 @@ const struct class_metadata *swift_class_metadata(uintptr_t cls) {
   return (const struct class_metadata *)(cls + 2 * sizeof cls);
 }
 
-void watch_fatal_errors(const struct module *swift_runtime) { printing_runtime = *swift_runtime; }
+void watch_swift_runtime(const struct module *swift_runtime) { printing_runtime = *swift_runtime; }
 
 // The Swift runtime keeps no copy of an error that it has printed, and its own functions cannot be replaced.
 INTERPOSE(int, fputs, const char *text, FILE *stream) {
@@ -26,3 +26,5 @@ INTERPOSE(int, fputs, const char *text, FILE *stream) {
 }
 
 const char *last_fatal_error(void) { return printing_thread == os_thread_id() ? last_printed : NULL; }
+
+uint32_t last_missed_object(void) { return 0; }
