@@ -7,6 +7,7 @@
 #include "../../records/history.h"
 #include "../../report/findings.h"
 #include "../dying.h"
+#include "false_retains.h"
 #include "swift_classes.h"
 
 static struct {
@@ -130,6 +131,10 @@ FAST bool note_releases(void *object, uint32_t times, uintptr_t caller) {
 
 static void *hooked_retain(void *object) { return note_retains(object, 1, CALLER) ? swift.retain(object) : object; }
 
+static void *hooked_doubtful_retain(void *value) {
+  return is_mortal_object((uintptr_t)value) && note_retains(value, 1, CALLER) ? swift.retain(value) : value;
+}
+
 static void *hooked_retain_n(void *object, uint32_t times) {
   return note_retains(object, times, CALLER) ? swift.retain_n(object, times) : object;
 }
@@ -177,5 +182,6 @@ uintptr_t hook_swift_counting(void) {
   bool *is_on =
       find_symbol(RTLD_DEFAULT, "_swift_enableSwizzlingOfAllocationAndRefCountingFunctions_forInstrumentsOnly");
   if (is_on) STORE(*is_on, true);
+  if (makes_false_retains(entries[1].pointer)) STORE(*entries[1].pointer, (void *)hooked_doubtful_retain);
   return (uintptr_t)entries[0].pointer;
 }
