@@ -116,6 +116,8 @@ export interface Engine {
   setToggles(toggles: Toggles): Promise<void>;
   /** What this engine cannot see or has left out, for the report. Called after `evidence`. */
   notes(): Promise<string[]>;
+  /** How many freed blocks were guarded. It changes all the time, so it is given only after `finish`. */
+  coverage?(): Report['coverage'];
   /** Called before the last `evidence`. `exited`: the program ended by itself. Gives what has made the run a failure. */
   finish?(how: { exited: boolean }): Error | undefined;
   /** Takes out all that was put into LLDB and the process, which is stopped and will run on alone. */

@@ -41,7 +41,8 @@ export class Examiner {
     const { engine } = this;
     const next = async () => {
       const evidence = [...(await engine.evidence()), ...this.crashes];
-      await this.findings.publish(evidence, engine.name === 'none' ? undefined : engine.name, await engine.notes());
+      const name = engine.name === 'none' ? undefined : engine.name;
+      await this.findings.publish(evidence, name, await engine.notes(), engine.coverage?.());
     };
     return (this.publishing = this.publishing.then(next, next));
   }

@@ -33,7 +33,12 @@ export class Findings {
   }
 
   /** Sends the report, if it has changed. */
-  async publish(evidence: Evidence[], engine: Report['engine'], engineNotes: string[]): Promise<void> {
+  async publish(
+    evidence: Evidence[],
+    engine: Report['engine'],
+    engineNotes: string[],
+    coverage?: Report['coverage'],
+  ): Promise<void> {
     const reports: Report[] = [];
     // One at a time, so that processes which share a library share what was looked up in it.
     for (const one of evidence) reports.push(await this.explain(one));
@@ -46,7 +51,7 @@ export class Findings {
     for (const finding of fresh) this.order.set(identityOf(finding), this.order.size);
     const rank = (finding: Finding) => this.order.get(identityOf(finding)) ?? 0;
     const findings = merged.findings.toSorted((a, b) => rank(a) - rank(b));
-    this.report = { ...merged, findings, engine, notes: notes.length > 0 ? notes : undefined };
+    this.report = { ...merged, findings, engine, notes: notes.length > 0 ? notes : undefined, coverage };
 
     const text = JSON.stringify(this.report);
     if (text !== this.sent) this.audience.tell('lldbZombie/report', this.report);

@@ -1,9 +1,9 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { FOUND_SOMETHING, TOOL_FAILED } from '../exit-codes';
 import { addOptionFlags, optionsFromFlags } from '../option-flags';
 import { addOutputFlags, checkOutput, type OutputFlags, writeReport } from '../output';
 
-type RunFlags = OutputFlags & { debugger: boolean } & Record<string, unknown>;
+type RunFlags = OutputFlags & { debugger: boolean; failOn: 'any' | 'memory' } & Record<string, unknown>;
 
 async function run(program: string, args: string[], flags: RunFlags): Promise<void> {
   const request = { program, args, options: optionsFromFlags(flags) };
@@ -14,7 +14,8 @@ async function run(program: string, args: string[], flags: RunFlags): Promise<vo
   // What was found before a failure is kept. An empty report would pass for a clean run.
   if (hasFindings || !failure) await writeReport(result.report, flags, process.stderr);
   if (failure) throw failure;
-  process.exitCode = hasFindings ? FOUND_SOMETHING : result.exitCode;
+  const fails = result.report.findings.some(({ kind }) => flags.failOn === 'any' || kind !== 'crash');
+  process.exitCode = fails ? FOUND_SOMETHING : result.exitCode;
 }
 
 export function addRunCommand(cli: Command): void {
@@ -26,6 +27,11 @@ export function addRunCommand(cli: Command): void {
     .argument('[args...]', 'Its arguments.')
     .passThroughOptions()
     .option('--no-debugger', 'Run it without LLDB in control. The runtime catches the fault itself.')
+    .addOption(
+      new Option('--fail-on <findings>', 'With memory, a plain crash is reported but does not change the exit code.')
+        .choices(['any', 'memory'])
+        .default('any'),
+    )
     .addHelpText(
       'after',
       `\nExits with ${FOUND_SOMETHING} when there are findings, with ${TOOL_FAILED} when lldb-zombie itself fails, ` +

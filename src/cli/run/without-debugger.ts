@@ -64,7 +64,7 @@ export async function gather(session: RuntimeSession, ending: Ending, run: Stand
     notes.push(problem);
   }
   return {
-    report: mergeReports([...reports, withNotes(notes)]),
+    report: { ...mergeReports([...reports, withNotes(notes)]), ...(loadedIn && { coverage: session.coverage() }) },
     exitCode: lost > 0 ? FOUND_SOMETHING : ending.exitCode,
   };
 }

@@ -1,7 +1,10 @@
 // The adapter's side of the runtime engine. The runtime does the watching, and stops the program with SIGTRAP.
+import { contains } from '../../core/analysis/block-facts';
+import { isJustPast } from '../../core/analysis/fault';
 import { limitNotes } from '../../core/analysis/limits';
 import { UserError } from '../../core/errors';
 import type { Evidence, Incident, RawHolder } from '../../core/evidence';
+import type { Report } from '../../core/finding';
 import type { Toggles } from '../../core/options';
 import { readTraceablePoison } from '../../core/poison';
 import { type Engine, type EngineContext, Obstacle, type Stop, type StopVerdict } from '../engine';
@@ -34,7 +37,7 @@ function canGoOn(incident: Incident | undefined): boolean {
   const address = BigInt(incident.fault.address ?? 0);
   // A guarded block's pages can be opened again. Any other fault would only come back.
   return incident.blocks.some(
-    ({ guarded, start, size = 0 }) => guarded && address >= BigInt(start) && address < BigInt(start) + BigInt(size),
+    (block) => block.guarded && block.state !== 'live' && (contains(block, address) || isJustPast(block, address)),
   );
 }
 
@@ -197,11 +200,14 @@ export class RuntimeEngine implements Engine {
     return Promise.resolve([...neverStarted, ...limitNotes(this.session.status().limits)]);
   }
 
+  coverage(): Report['coverage'] {
+    return this.ending && this.isLoaded() ? this.session.coverage() : undefined;
+  }
+
   finish(how: { exited: boolean }): Error | undefined {
     this.ending = how;
     this.endSearchProgress?.();
-    const stored = this.session.evidence().reduce((sum, { incidents }) => sum + incidents.length, 0);
-    return how.exited && this.session.status().findings > stored ? FINDINGS_LOST : undefined;
+    return how.exited && this.session.lostFindings() > 0 ? FINDINGS_LOST : undefined;
   }
 
   async detach(): Promise<void> {

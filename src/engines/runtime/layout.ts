@@ -26,6 +26,8 @@ export const SESSION = {
   codeStart: 104,
   codeEnd: 112,
   classes: 128,
+  guardedFrees: 65408,
+  unguardedFrees: 65416,
 } as const;
 
 export const CLASS_TALLY = { size: 128, count: 0, bytes: 8, name: 16 } as const;

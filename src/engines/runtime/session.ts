@@ -4,12 +4,13 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { messageOf, UserError } from '../../core/errors';
 import { type Evidence, type Limit, LIMITS } from '../../core/evidence';
-import { hex } from '../../core/finding';
+import { hex, type Report } from '../../core/finding';
 import { type OptionDeclaration, OPTIONS, type Options, TOGGLE_NAMES, type Toggles } from '../../core/options';
 import type { QuarantineStatus } from '../../core/protocol';
 import { readFieldReport } from '../../formats/field-report';
 import { CLASS_TALLY, SESSION } from './layout';
 import { optionText } from './option-text';
+import { poolSettings } from './pools';
 import { sandboxFolder } from './sandbox';
 
 export interface RuntimeStatus {
@@ -81,6 +82,7 @@ export class RuntimeSession {
   environment(base: Record<string, string | undefined>): Record<string, string> {
     const variable = this.library.endsWith('.dylib') ? 'DYLD_INSERT_LIBRARIES' : 'LD_PRELOAD';
     return {
+      ...(this.options.objectsOnly ? {} : poolSettings(base)),
       // They come first, so that one which wraps malloc still sees every call.
       [variable]: [base[variable], this.preload].filter(Boolean).join(':'),
       LLDB_ZOMBIE_OPTIONS: optionText(this.options),
@@ -127,11 +129,18 @@ export class RuntimeSession {
     };
   }
 
+  /** Of all watched processes together. */
+  coverage(): NonNullable<Report['coverage']> {
+    const count = (offset: number): number => Number(this.read(offset, 8).readBigUInt64LE());
+    const guarded = count(SESSION.guardedFrees);
+    return { freed: guarded + count(SESSION.unguardedFrees), guarded };
+  }
+
   /** Kept up for the debugged process only. */
   quarantine(): QuarantineStatus {
     const page = this.read(0, SESSION.size);
     const number = (offset: number): number => Math.max(0, Number(page.readBigInt64LE(offset)));
-    const room = Math.floor((SESSION.size - SESSION.classes) / CLASS_TALLY.size);
+    const room = Math.floor((SESSION.guardedFrees - SESSION.classes) / CLASS_TALLY.size);
     const tallies = Array.from({ length: Math.min(page.readUInt32LE(SESSION.classCount), room) }, (_, index) => {
       const at = SESSION.classes + index * CLASS_TALLY.size;
       const [className = ''] = page.toString('utf8', at + CLASS_TALLY.name, at + CLASS_TALLY.size).split('\0');
