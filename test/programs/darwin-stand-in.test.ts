@@ -35,6 +35,10 @@ test("a bridged object's history has its messages, CFRetain and CFRelease, once 
   expect(run(program, 'count_bridged_object')).toBe('alloc autorelease retain retain release');
 });
 
+test("Swift's trap on an unowned reference to an Objective-C object, which names none, leads to the object", () => {
+  expect(run(program, 'read_dead_unowned')).toBe('found');
+});
+
 test.each([
   ['x86_64', 'callq _make\n_returned:\n movq %rax, %rdi\n callq _claim\n_later:\n retq'],
   ['arm64', 'bl _make\n_returned:\n bl _claim\n_later:\n ret'],

@@ -1,11 +1,12 @@
 // Hooks for Apple's Objective-C runtime. Replacing NSObject's -retain and +allocWithZone:, which
 // root_classes.c does, makes the runtime give up its fast paths and send those messages for ARC too.
-// Native Swift objects never come this way, so to the heap they are plain blocks.
+// Native Swift objects never come this way, and are followed by swift/swift_counting.c.
 #include <dlfcn.h>
 
 #include "../classes.h"
 #include "../language.h"
 #include "../objects.h"
+#include "../swift/darwin/objc_unowned.h"
 #include "../zombies.h"
 #include "core_foundation.h"
 #include "hand_off.h"
@@ -82,9 +83,11 @@ INTERPOSE(void *, object_dispose, void *object) {
 
 // The runtime would ask a zombie with its weak table locked, and abort at the answer.
 INTERPOSE(void *, objc_storeWeak, void **place, void *object) {
+  note_weak_referent(place, object);
   return REAL(objc_storeWeak)(place, weak_referent(object));
 }
 
 INTERPOSE(void *, objc_initWeak, void **place, void *object) {
+  note_weak_referent(place, object);
   return REAL(objc_initWeak)(place, weak_referent(object));
 }
