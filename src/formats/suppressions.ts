@@ -17,6 +17,10 @@ function framesOf(finding: Finding): Frame[] {
 /** A C++ function is matched with its parameters or without. */
 const spellings = (frame: Frame | undefined) => [frame?.function, frame?.function?.replace(/\([^()]*\)[\w &]*$/, '')];
 
+/** A rule may name a wrapper such as xfree, or its caller. */
+const placesOf = (stack: Stack | undefined) =>
+  [userFrame(stack), ...(stack?.frames.filter(({ wrapper }) => wrapper) ?? [])].flatMap(spellings);
+
 const VALUES = {
   kind: (finding) => [finding.kind],
   class: (finding) => [finding.className],
@@ -24,9 +28,9 @@ const VALUES = {
   function: (finding) => framesOf(finding).flatMap(spellings),
   module: (finding) => framesOf(finding).map((frame) => frame.module),
   file: (finding) => framesOf(finding).flatMap(({ file }) => [file, file && baseName(file)]),
-  used: (finding) => spellings(userFrame(finding.access)),
-  freed: (finding) => spellings(userFrame(finding.freed)),
-  allocated: (finding) => spellings(userFrame(finding.allocated)),
+  used: (finding) => placesOf(finding.access),
+  freed: (finding) => placesOf(finding.freed),
+  allocated: (finding) => placesOf(finding.allocated),
   process: (finding) => [finding.process?.name],
 } satisfies Record<string, (finding: Finding) => (string | undefined)[]>;
 

@@ -1,23 +1,11 @@
 // Beside the usual markers, `@perhaps` marks each of several equally likely releases, and `@calls` the call of a
 // guilty function that an optimised build leaves no frame of.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { type Case, casesIn, expectExplained } from '../support/cases';
-import { compile, runForReport, scratch, writeSource } from '../support/programs';
-
-function linesMarked({ path }: Case, marker: RegExp) {
-  const lines = readFileSync(path, 'utf8').split('\n');
-  return lines.flatMap((line, index) => (marker.test(line.split('//')[1] ?? '') ? [index + 1] : []));
-}
+import { type Case, casesIn, expectExplained, linesMarked, withFoundationPrecompiled } from '../support/cases';
+import { compile, runForReport, scratch } from '../support/programs';
 
 const linesOf = (suspects) => suspects.map(({ frame }) => frame.line).sort((a, b) => a - b);
-
-/** Reading Foundation's headers is most of the time that a program takes to build. */
-function withFoundationPrecompiled(level: string) {
-  const source = writeSource('foundation.m', '#import <Foundation/Foundation.h>\n');
-  return [level, '-fuse-ld=lld', '-include-pch', compile(source, { flags: [level, '-c', '-Xclang', '-emit-pch'] })];
-}
 
 const BUILD_AND_RUN_ALL_MS = 300_000;
 const cases = casesIn('test/ownership');

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect } from 'vitest';
-import { compile, ROOT, runForReport, runProgram } from './programs';
+import { compile, ROOT, runForReport, runProgram, writeSource } from './programs';
 
 const STACK_OF_MARKER = { alloc: 'allocated', free: 'freed', use: 'access' };
 
@@ -25,6 +25,17 @@ export type Case = ReturnType<typeof readCase>;
 export function casesIn(folder = 'test/cases') {
   const names = readdirSync(join(ROOT, folder)).filter((name) => /\.(c|cpp|m|swift)$/.test(name));
   return names.map((name) => readCase(join(ROOT, folder, name)));
+}
+
+export function linesMarked({ path }: Case, marker: RegExp) {
+  const lines = readFileSync(path, 'utf8').split('\n');
+  return lines.flatMap((line, index) => (marker.test(line.split('//')[1] ?? '') ? [index + 1] : []));
+}
+
+/** Reading Foundation's headers is most of the time that a program takes to build. */
+export function withFoundationPrecompiled(level: string) {
+  const source = writeSource('foundation.m', '#import <Foundation/Foundation.h>\n');
+  return [level, '-fuse-ld=lld', '-include-pch', compile(source, { flags: [level, '-c', '-Xclang', '-emit-pch'] })];
 }
 
 export function expectLocated({ name, marks }: Case, finding, without: string[] = []) {

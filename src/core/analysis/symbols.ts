@@ -4,6 +4,7 @@ import { baseName } from '../frames';
 import type { Sources } from '../source/syntax';
 import { tidySwiftFrame } from './swift/names';
 import type { SwiftSources } from './swift/source';
+import { withWrappersMarked } from './wrappers';
 
 /** Where in its frame a variable is kept. */
 export interface StackSlot {
@@ -91,13 +92,14 @@ export class StackReader {
     const raw = trace && this.evidence.stacks[trace.stack];
     if (!raw) return undefined;
     const key = `${trace.stack} ${trace.thread}`;
-    const stack =
-      this.stacks.get(key) ??
-      withoutGaps({
-        thread: trace.thread?.toString(),
-        frames: raw.frames.flatMap((location, index) => this.framesAt(location, index > 0 || !raw.exact)),
-        truncated: raw.truncated || undefined,
-      });
+    const known = this.stacks.get(key);
+    if (known) return known;
+    const frames = raw.frames.flatMap((location, index) => this.framesAt(location, index > 0 || !raw.exact));
+    const stack = withoutGaps({
+      thread: trace.thread?.toString(),
+      frames: withWrappersMarked(frames, this.symbols.sources),
+      truncated: raw.truncated || undefined,
+    });
     this.stacks.set(key, stack);
     return stack;
   }

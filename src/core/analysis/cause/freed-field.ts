@@ -1,10 +1,10 @@
 // C and C++: a block that was freed through a field, which was then left pointing at it.
 import type { Frame, Stack } from '../../finding';
-import { calledName, type Effect } from '../../source/effects';
+import { calledName, type Effect, isSelf } from '../../source/effects';
 import { mayReach, mentionsOf, reachingStores } from '../../source/flow';
 import { Holdings } from '../../source/holding';
 import { type Field, Program } from '../../source/program';
-import { textOf } from '../../source/syntax';
+import { type Expression, textOf } from '../../source/syntax';
 import type { Explainer } from '../scene';
 import { DeedReader, frameOf } from './deeds';
 import { fixAt } from './edits';
@@ -14,6 +14,12 @@ import { clearing, isOverwritten } from './not-cleared';
 const MOST_CALLERS = 3;
 const ownFrames = (stack: Stack | undefined) =>
   stack?.frames.filter((frame) => !frame.library).slice(0, MOST_CALLERS + 1) ?? [];
+
+interface Owner {
+  at: Effect;
+  /** Nothing for `this`. */
+  given?: Expression;
+}
 
 class Search {
   readonly reader: DeedReader;
@@ -56,6 +62,22 @@ class Search {
     return undefined;
   }
 
+  /** The struct that has the field, as the function that uses it names it and then as each caller does. */
+  ownersOf(use: Effect, stack: Stack | undefined): Owner[] {
+    const owners: Owner[] = [{ at: use, given: use.place?.owner }];
+    for (const frame of ownFrames(stack)) {
+      const { at, given } = owners.at(-1) ?? {};
+      const { name, parameters = [] } = at?.code.routine ?? {};
+      const [call, ...others] = this.reader.effectsAt(frame, (effect) => calledName(effect) === name);
+      if (call?.at.kind !== 'call' || others.length > 0) continue;
+      const index = parameters.findIndex((each) => given?.kind === 'name' && each.name === given.name);
+      const passed = !given || isSelf(given) ? call.at.receiver : call.at.args[index];
+      if (!passed) break;
+      owners.push({ at: call, given: passed });
+    }
+    return owners;
+  }
+
   /** The late use reads the field, or a local or a parameter that came from it. */
   readsOf(field: Field, stack: Stack | undefined): Effect[] {
     const isOf = ({ place, code, does }: Effect) => does !== 'store' && this.program.fieldOf(place, code) === field;
@@ -72,17 +94,27 @@ class Search {
   }
 }
 
+const keyOf = ({ at, given }: Owner) => at.code.placeOf(given?.kind === 'address' ? given.of : given)?.key ?? 'this';
+
 /** The struct that has the field goes too, or is wiped, so there is nothing to clear. */
-function isWholeDone(free: Effect): boolean {
-  const owner = free.code.placeOf(free.place?.owner)?.key;
-  const ends = (later: Effect) => {
-    const argument = later.at.kind === 'call' ? later.code.placeOf(later.at.args[0])?.key : undefined;
-    return (
-      argument === (owner ?? 'this') &&
-      (later.does === 'free' || /free|destroy|delete|memset|bzero|init/i.test(calledName(later) ?? ''))
-    );
-  };
-  return cleansUp(free) || free.code.effects.some((later) => mayReach(free, later) && ends(later));
+function isWholeDone(owner: Owner, isLateUse: (effect: Effect) => boolean): boolean {
+  const { at } = owner;
+  const ends = (later: Effect) =>
+    later.at.kind === 'call' &&
+    later.at.args[0] &&
+    keyOf({ at: later, given: later.at.args[0] }) === keyOf(owner) &&
+    (later.does === 'free' || /free|destroy|delete|memset|bzero|init/i.test(calledName(later) ?? ''));
+  const later = at.code.effects.filter((each) => mayReach(at, each));
+  return cleansUp(at) || later.slice(0, later.some(isLateUse) ? later.findIndex(isLateUse) : undefined).some(ends);
+}
+
+/** Two variables that are structs, not pointers to one, are two structs. */
+function areApart(a: Owner, b: Owner): boolean {
+  const isStruct = ({ at, given }: Owner) =>
+    given?.kind === 'address' ||
+    at.place?.isDotted ||
+    (given && /^\s*\./.test(at.code.unit.text.slice(given.end, given.end + 20)));
+  return a.at.code === b.at.code && !!isStruct(a) && !!isStruct(b) && keyOf(a) !== keyOf(b);
 }
 
 export const explainFreedField: Explainer = ({ finding, block, reader: { symbols } }) => {
@@ -91,7 +123,7 @@ export const explainFreedField: Explainer = ({ finding, block, reader: { symbols
   const search = new Search(new Program(symbols.sources));
   const free = search.freeOfField(finding.freed);
   const field = free && search.program.fieldOf(free.place, free.code);
-  if (!free?.subject || !field || isOverwritten(free) || isWholeDone(free)) return undefined;
+  if (!free?.subject || !field || isOverwritten(free)) return undefined;
 
   const again = finding.kind === 'double-free' ? search.freeOfField(finding.access) : undefined;
   const isFreedAgain = !!again && search.program.fieldOf(again.place, again.code) === field;
@@ -99,6 +131,12 @@ export const explainFreedField: Explainer = ({ finding, block, reader: { symbols
   // Two structs that share a block are another mistake, which clearing one of them does not mend.
   const keepers = block.holders?.filter((holder) => holder.in !== 'stack') ?? [];
   if ((!isFreedAgain && reads.length === 0) || keepers.length > 1) return undefined;
+  const owners = search.ownersOf(free, finding.freed);
+  const users = [again ?? reads].flat().flatMap((use) => search.ownersOf(use, finding.access));
+  const lateSteps = ownFrames(finding.access).flatMap((frame) => search.reader.effectsAt(frame));
+  const isOther = (owner: Owner) =>
+    isWholeDone(owner, (effect) => lateSteps.includes(effect)) || users.some((user) => areApart(owner, user));
+  if (owners.some(isOther)) return undefined;
 
   // To clear a field that is then used untested only turns this into another crash.
   const isTested = reads.some((read) =>

@@ -1,6 +1,7 @@
 // Whether a field is meant to own what it points at.
 import type { Effect } from '../../source/effects';
-import { isLoss } from '../../source/holding';
+import { mayReach } from '../../source/flow';
+import { isBorrowed, isLoss } from '../../source/holding';
 import type { Field } from '../../source/program';
 import { textOf } from '../../source/syntax';
 import type { Inquiry } from './inquiry';
@@ -11,6 +12,8 @@ export type Intent = 'owns' | 'disowned' | 'unowned';
 const OWNING = /^(?:retain|strong|copy)$/;
 const NOT_OWNING = /^(?:assign|weak|unsafe_unretained)$/;
 export const NOT_OWNING_QUALIFIER = /\b__(?:unsafe_unretained|weak)\b[ \t]*/;
+const NOT_OWNING_COMMENT = /^\s*\/[/*].*\b(?:weak|unretained|no[tn][ -]?(?:retain|own))/i;
+const TIDIES_UP = /release|free|destroy|clean|close|reset|clear/i;
 /** Cocoa never retains these. */
 const BACK_POINTER = /(?:delegate|data_?source)$/i;
 
@@ -23,29 +26,30 @@ export function releasesOf(field: Field, { program, reader }: Inquiry): Effect[]
   );
 }
 
-export function intentOf(field: Field, inquiry: Inquiry): Intent {
-  const { property, declared } = field;
+function isDeclaredNotToOwn({ property, declared }: Field): boolean {
   const attributes = property?.attributes ?? [];
-  if (attributes.some((each) => OWNING.test(each))) return 'owns';
-  const effects = inquiry.program.effectsOn(field);
-  const takes = (effect: Effect) =>
-    effect.does === 'store'
-      ? inquiry.holdings.ofStore(effect).some(({ references = 0 }) => references > 0)
-      : effect.does === 'retain' && effect.isBare;
-  const releases = releasesOf(field, inquiry);
-  if (effects.some(takes)) return 'owns';
-
   // The attributes of a read-only property say nothing of its instance variable.
-  const isAssigned = !attributes.includes('readonly') && attributes.some((each) => NOT_OWNING.test(each));
-  if (isAssigned || (declared && NOT_OWNING_QUALIFIER.test(textOf(declared.unit, declared)))) return 'disowned';
-  const isReplaced = (release: Effect) => effects.some(({ does, code }) => does === 'store' && code === release.code);
-  if (BACK_POINTER.test(field.name) && !releases.some(isReplaced)) return 'unowned';
-  return releases.some(
-    (release) =>
-      cleansUp(release) ||
-      isReplaced(release) ||
-      /release|free|destroy|clean|close|reset|clear/i.test(release.code.routine.name),
-  )
-    ? 'owns'
-    : 'unowned';
+  if (!attributes.includes('readonly') && attributes.some((each) => NOT_OWNING.test(each))) return true;
+  if (!declared) return false;
+  const [restOfLine = ''] = declared.unit.text.slice(declared.end, declared.end + 200).split('\n');
+  return NOT_OWNING_QUALIFIER.test(textOf(declared.unit, declared)) || NOT_OWNING_COMMENT.test(restOfLine);
+}
+
+export function intentOf(field: Field, inquiry: Inquiry): Intent {
+  if (field.property?.attributes?.some((each) => OWNING.test(each))) return 'owns';
+  const effects = inquiry.program.effectsOn(field);
+  const stores = effects.filter(({ does }) => does === 'store');
+  const origins = stores.map((store) => inquiry.holdings.ofStore(store));
+  const isRetained = effects.some(({ does, isBare }) => does === 'retain' && isBare);
+  if (isRetained || origins.flat().some(({ references = 0, movedFrom }) => references > 0 && !movedFrom)) return 'owns';
+  if (isDeclaredNotToOwn(field)) return 'disowned';
+
+  const releases = releasesOf(field, inquiry);
+  // One wrong release is likelier than several wrong stores.
+  if (releases.length === 1 && origins.filter((each) => each.some(isBorrowed)).length > 1) return 'unowned';
+  const makesWay = (release: Effect) =>
+    stores.some((store) => (release.place?.isLocal ? store.code === release.code : mayReach(release, store)));
+  if (releases.some(makesWay)) return 'owns';
+  const endsIt = (release: Effect) => cleansUp(release) || TIDIES_UP.test(release.code.routine.name);
+  return !BACK_POINTER.test(field.name) && releases.some(endsIt) ? 'owns' : 'unowned';
 }

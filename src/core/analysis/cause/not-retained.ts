@@ -73,7 +73,9 @@ function takingFor(field: Field, store: Effect, { program }: Inquiry): string {
   const type = (field.declared ?? field.property)?.type ?? '';
   const given = program.typeOf(store.subject, store.code);
   if (type.startsWith('NSMutable') && given === type.replace('Mutable', '')) return 'mutableCopy';
-  const isCopied = field.property?.attributes?.includes('copy') && !type.startsWith('NSMutable');
+  const { name = '', attributes = [] } = field.property ?? {};
+  const isSetter = store.code.routine.name === setterOf(name) || type === 'NSString';
+  const isCopied = attributes.includes('copy') && isSetter && !type.startsWith('NSMutable');
   return isCopied || type === 'block' || store.subject?.kind === 'block' ? 'copy' : 'retain';
 }
 
