@@ -61,10 +61,12 @@ export interface RunOptions {
   input?: string | Buffer;
   env?: NodeJS.ProcessEnv;
   cwd?: string;
+  timeout?: number;
 }
 
-export function runProgram(program: string, args: string[] = [], { input = '', env, cwd }: RunOptions = {}) {
-  const child = spawn(program, args, { env: { ...process.env, ...env }, cwd, timeout: 100_000 });
+export function runProgram(program: string, args: string[] = [], options: RunOptions = {}) {
+  const { input = '', env, cwd, timeout = 100_000 } = options;
+  const child = spawn(program, args, { env: { ...process.env, ...env }, cwd, timeout });
   const output = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
   child.stdout.on('data', (data) => output.stdout.push(data));
   child.stderr.on('data', (data) => output.stderr.push(data));
