@@ -16,7 +16,7 @@ describe('on the example', () => {
 
   test('the three views come up by themselves and tell the story', async () => {
     const story =
-      /suspect ?library.m:16 · share.*used ?library.m:27.*freed ?library.m:26.*allocated ?library.m:21.*held by/;
+      /cause ?share releases.*fix ?library.m:16 · share.*used ?library.m:27.*freed ?library.m:26.*allocated ?library.m:21.*held by/;
     await textOf(ui.view('Findings')).toMatch(story);
     await textOf(ui.lifetime().locator('header')).toContain('share at library.m:16');
     await textOf(ui.lifetime().locator('.row.blame')).toBe('release 1 library.m:16');
@@ -24,16 +24,16 @@ describe('on the example', () => {
   });
 
   test('the source is marked, and a click opens the line', async () => {
-    await ui.row('suspect').click();
+    await ui.row(/^fix/).click();
     await cursor().toContain('Ln 16');
-    await eventually(async () => (await ui.marks()).join()).toMatch(/suspect: .*allocated here/);
+    await eventually(async () => (await ui.marks()).join()).toMatch(/fix: Delete .*allocated here/);
   });
 
   test('the finding outlasts the program, and is a Problem with related places', async () => {
     await ui.stop();
     await ui.page.locator('#status\\.problems').click();
     await textOf(ui.page.locator('.markers-panel')).toMatch(
-      /deallocated Photo.*Ln 27.*Ln 16.*suspect.*Ln 26.*freed here/,
+      /deallocated Photo.*Ln 27.*Ln 16.*fix: .*Ln 26.*freed here/,
     );
     await ui.command('View: Toggle Panel Visibility');
     await textOf(ui.view('Findings')).toContain('-[Photo release]');
@@ -41,7 +41,9 @@ describe('on the example', () => {
 
   test('it can be copied, exported and suppressed', async () => {
     await ui.command('Copy Finding as Markdown');
-    await eventually(() => ui.page.evaluate(() => navigator.clipboard.readText())).toContain('**Suspect:** share');
+    await eventually(() => ui.page.evaluate(() => navigator.clipboard.readText())).toMatch(
+      /\*\*Cause:\*\* share.*```diff\n- \[photo release/s,
+    );
 
     await ui.command('Export Findings');
     await ui.enterPath(join(folder, 'out.json'));

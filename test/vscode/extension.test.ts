@@ -2,6 +2,7 @@
 import './package';
 import './first-use';
 import './example';
+import './fixing';
 import './debugging';
 import './reports';
 import './decoding';
