@@ -1,6 +1,6 @@
 // Retakes docs/images/*.png from the packaged extension, running the examples in real VS Code.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { PageScreenshotOptions } from 'playwright-core';
@@ -16,7 +16,6 @@ const SETTINGS = {
   'editor.occurrencesHighlight': 'off',
   'editor.stickyScroll.enabled': false,
   'breadcrumbs.enabled': false,
-
   'workbench.hover.delay': 60_000,
   // The debug console would show this machine's paths.
   'debug.internalConsoleOptions': 'neverOpen',
@@ -30,15 +29,18 @@ async function save(name: string, ui: Workbench, clip?: Clip): Promise<void> {
   console.log(path);
 }
 
-async function takeAll(ui: Workbench, folder: string): Promise<void> {
-  await ui.page.setViewportSize({ width: 1400, height: 940 });
-  await ui.pressF5('One release too many');
-  await ui.page.locator('.exception-widget').waitFor();
+async function stopAtFinding(ui: Workbench, configuration: string): Promise<void> {
+  await ui.debug(configuration);
+  await ui.page.locator('.exception-widget').waitFor({ timeout: 300_000 });
   await ui.lifetime().locator('.chart').waitFor();
-  await ui.setSideBarWidth(420);
-  await ui.setViewTop('Lifetime', 256);
-  await ui.setViewTop('Quarantine', 775);
+  await ui.setSideBarWidth(440);
+  await ui.setViewTop('Quarantine', 835);
+  await ui.setViewTop('Lifetime', 270);
   await ui.page.mouse.move(0, 0);
+}
+
+async function takeObjectiveC(ui: Workbench, folder: string): Promise<void> {
+  await stopAtFinding(ui, 'One release too many');
   await save('stop', ui);
 
   await ui.command('Open Lifetime in the Editor');
@@ -48,6 +50,15 @@ async function takeAll(ui: Workbench, folder: string): Promise<void> {
   await page.locator('.row.blame .twisty').click();
   await save('lifetime', ui, (await page.locator('body').boundingBox()) ?? undefined);
   await ui.stop();
+  await ui.command('View: Close All Editors');
+  await ui.command('Clear Findings');
+
+  await stopAtFinding(ui, 'A missing retain');
+  await ui.stop();
+  await ui.command('Preview Fix');
+  await ui.page.locator('.monaco-diff-editor .line-insert').first().waitFor();
+  await ui.page.mouse.move(0, 0);
+  await save('fix', ui, { x: 48, y: 34, width: 1352, height: 640 });
 
   await ui.command('View: Close All Editors');
   await ui.openFile(join(folder, 'list.c:26'));
@@ -59,23 +70,45 @@ async function takeAll(ui: Workbench, folder: string): Promise<void> {
   await save('hover', ui, { x: 48, y: 70, width: 1352, height: 560 });
 }
 
-async function main(): Promise<void> {
-  installSystemPackages([...TO_RUN, 'make', 'g++', 'chromium', 'fonts-dejavu-core', 'pngquant']);
-  const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'zombie-screenshots-')));
-  const [vsix, folder] = [join(scratch, 'lldb-zombie.vsix'), join(scratch, 'examples')];
-  execFileSync('npm', ['run', 'package', '--', vsix]);
+async function takeSwift(ui: Workbench): Promise<void> {
+  await stopAtFinding(ui, 'An unowned self in Swift');
+  await save('swift-unowned', ui);
+}
+
+const SETS = { 'objective-c': takeObjectiveC, swift: takeSwift };
+
+async function take(set: keyof typeof SETS, scratch: string, vsix: string): Promise<void> {
+  const [folder, profile] = [join(scratch, set, 'examples'), join(scratch, set, 'profile')];
   cpSync('examples', folder, { recursive: true, filter: (path) => !path.endsWith('build') });
-  mkdirSync('docs/images', { recursive: true });
-  const vscode = await launchVsCode({ profile: join(scratch, 'profile'), vsix, settings: SETTINGS });
+  const vscode = await launchVsCode({ profile, vsix, settings: SETTINGS, needsSwift: set === 'swift' });
   try {
-    await takeAll(await new Workbench(await vscode.open(folder)).ready(), folder);
+    const ui = await new Workbench(await vscode.open(folder)).ready();
+    await ui.page.setViewportSize({ width: 1400, height: 940 });
+    await SETS[set](ui, folder).catch(async (error: unknown) => {
+      await ui.page.screenshot({ path: `dist/failures/${set}.png` });
+      throw new Error(`The window is in dist/failures/${set}.png.`, { cause: error });
+    });
   } finally {
     await vscode.close();
+  }
+}
+
+async function main(wanted: string[]): Promise<void> {
+  const all = Object.keys(SETS) as (keyof typeof SETS)[];
+  const sets = all.filter((set) => wanted.length === 0 || wanted.includes(set));
+  if (sets.length < wanted.length) throw new Error(`The sets of screenshots are ${all.join(' and ')}.`);
+  installSystemPackages([...TO_RUN, 'make', 'g++', 'chromium', 'fonts-dejavu-core', 'pngquant']);
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'zombie-screenshots-')));
+  const vsix = join(scratch, 'lldb-zombie.vsix');
+  try {
+    execFileSync('npm', ['run', 'package', '--', vsix]);
+    for (const set of sets) await take(set, scratch, vsix);
+  } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-main().catch((error: unknown) => {
+main(process.argv.slice(2)).catch((error: unknown) => {
   console.error(error);
   process.exitCode = 1;
 });

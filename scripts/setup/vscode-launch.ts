@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { _electron, chromium, type Page } from 'playwright-core';
+import { type Command, withSwift } from './swift-rig';
 import { installVsCode } from './vscode';
 
 export interface LaunchOptions {
@@ -16,6 +17,8 @@ export interface LaunchOptions {
   settings?: Record<string, unknown>;
   /** Ask whether a folder is trusted, as VS Code does for its users. */
   workspaceTrust?: boolean;
+  /** The extension needs a Swift toolchain. code-server is then started where there is one. */
+  needsSwift?: boolean;
 }
 
 export interface VsCode {
@@ -70,13 +73,15 @@ async function launchServer(
   entry: string,
   browserPath: string,
   flags: string[],
-  { vsix, profile }: LaunchOptions,
+  { vsix, profile, needsSwift }: LaunchOptions,
 ): Promise<VsCode> {
   const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_CONFIG_HOME: profile, XDG_DATA_HOME: profile };
   await run(process.execPath, [entry, ...flags, '--install-extension', vsix], { env });
   const listen = ['--auth', 'none', '--bind-addr', '127.0.0.1:0', '--disable-update-check', '--disable-proxy'];
+  const serve = [entry, ...flags, ...listen];
+  const command: Command = needsSwift ? withSwift(['node', ...serve]) : [process.execPath, serve];
   // In a group of its own, so that its extension hosts and terminals end with it.
-  const server = spawn(process.execPath, [entry, ...flags, ...listen], {
+  const server = spawn(...command, {
     env,
     detached: true,
     stdio: ['ignore', 'pipe', 'ignore'],
