@@ -1,4 +1,5 @@
 // Turns evidence into the report that the client has, and prints each new finding in the debug console.
+import { coverageNote } from '../core/coverage';
 import type { Evidence } from '../core/evidence';
 import type { AddressInfo, Finding, Report } from '../core/finding';
 import { baseName, userFrame } from '../core/frames';
@@ -56,7 +57,8 @@ export class Findings {
     const text = JSON.stringify(this.report);
     if (text !== this.sent) this.audience.tell('lldbZombie/report', this.report);
     this.sent = text;
-    for (const note of notes) this.printNote(note);
+    const gap = coverageNote(this.report, '"guard": "all"');
+    for (const note of gap ? [...notes, gap] : notes) this.printNote(note);
     for (const finding of fresh) this.printFinding(finding);
   }
 
