@@ -1,6 +1,7 @@
 // Runs a function's DWARF call frame instructions, following only the stack pointer, the frame
 // pointer and the return address.
 #include "../os.h"
+#include "prologue.h"
 #include "unwind_tables.h"
 
 #if defined(__x86_64__)
@@ -180,8 +181,11 @@ struct frame_rule os_frame_rule(uintptr_t pc) {
   struct frame_entry entry;
   struct module module;
   if (returns_from_signal(pc + 1)) return (struct frame_rule){.kind = FRAME_SIGNAL};
-  if (!find_frame_entry(pc, &entry))
-    return os_module_at(pc, &module) ? (struct frame_rule){FRAME_GUESSED, 2, 1, 2} : (struct frame_rule){0};
+  if (!find_frame_entry(pc, &entry)) {
+    struct frame_rule rule;
+    if (!os_module_at(pc, &module)) return (struct frame_rule){0};
+    return rule_from_prologue(pc, &rule) ? rule : (struct frame_rule){FRAME_GUESSED, 2, 1, 2};
+  }
   if (entry.is_signal_frame) return (struct frame_rule){.kind = FRAME_SIGNAL};
 
   struct interpreter state = {&entry, .location = entry.function_start};
