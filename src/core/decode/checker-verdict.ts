@@ -22,8 +22,8 @@ function conclusion({ tool, name, access, block, offset }: CheckerError): [Findi
 export function checkerVerdict({ checker, address }: Crash): Verdict | undefined {
   const [kind, message] = (checker && conclusion(checker)) ?? [];
   if (!checker || !kind || !message) return undefined;
-  const { tool, block, offset, size } = checker;
-  const isInside = (block === 'freed' || block === 'live') && offset !== undefined && size !== undefined;
+  const { tool, offset, size } = checker;
+  const isInside = offset !== undefined && size !== undefined;
   const where = isInside ? `, at offset ${offset} in a block of ${size} bytes` : '';
   const notes = message.startsWith(`${tool} `) ? [] : [`${tool} caught this${where}.`];
   return { kind, certainty: 'certain', message, address: address === undefined ? undefined : hex(address), notes };

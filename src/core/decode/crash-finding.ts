@@ -1,10 +1,23 @@
 import { type Finding, type Frame, hex, type Stack } from '../finding';
-import { nameOf } from '../frames';
+import { nameOf, placeOf } from '../frames';
 import { checkerVerdict } from './checker-verdict';
 import { type Crash, crashedThread, type CrashThread, framesOf, threadTitle } from './crash';
 import { describeException } from './exceptions';
 import { faultVerdict, messageRegisters, NULL_PAGE, receiverRegister, scribbledRegisters } from './fault-verdict';
-import { abortVerdict, forwardsMessage, handlerDepth, sendsMessage, showsDeath, touchesObject } from './runtime-frames';
+import {
+  abortVerdict,
+  endsUncaught,
+  isLeaf,
+  IN_ALLOCATOR,
+  innerLibraryFrames,
+  isInAllocator,
+  throwsException,
+  forwardsMessage,
+  handlerDepth,
+  sendsMessage,
+  showsDeath,
+  touchesObject,
+} from './runtime-frames';
 import type { Verdict } from './scribble-verdict';
 import { overflowVerdict } from './stack-overflow';
 
@@ -21,19 +34,36 @@ const FORWARDED: Verdict = {
   ],
 };
 
-function plainStop({ exception, messages, uncaught, fate }: Crash, frames: Frame[]): Verdict {
+/** The crashed thread of such a report shows only the abort, so the throw is what tells one bug from another. */
+function uncaughtMessage({ uncaught, thrown }: Crash): string {
+  const own = thrown?.find((frame) => !frame.library && frame.function && frame.function !== 'main');
+  const place = own?.file ? ` (${placeOf(own)})` : '';
+  return `The program was stopped by an uncaught ${uncaught ?? 'exception'}${own ? ` from ${nameOf(own)}${place}` : ''}`;
+}
+
+function plainStop(crash: Crash, frames: Frame[]): Verdict {
+  const { exception, messages, uncaught, thrown, fate } = crash;
   const unrecognized =
     messages.some((message) => message.includes('unrecognized selector')) ||
-    frames.some((frame) => frame.function?.includes('doesNotRecognizeSelector'));
+    (thrown ?? frames).some((frame) => frame.function?.includes('doesNotRecognizeSelector'));
   const notes = unrecognized
     ? ['If that class should never get this selector, a new object may have taken the place of a deallocated one.']
     : [];
   const verdict = (message: string): Verdict => ({ kind: 'crash', certainty: 'certain', message, notes });
-  const name = uncaught ? `an uncaught ${uncaught}` : (exception.type ?? exception.signal);
+  if (innerLibraryFrames(frames).some(isInAllocator) && exception.signal !== 'SIGKILL') notes.push(IN_ALLOCATOR);
+  if (uncaught || thrown) return verdict(uncaughtMessage(crash));
+  // Swift names the inlined frame of a failed check after its reason.
+  const failure = /^Swift runtime failure: (.+)/.exec(frames[0]?.function ?? '')?.[1];
+  if (failure) return verdict(`Swift stopped the program: ${failure}`);
+  const name = exception.type ?? exception.signal;
   if (name) return verdict(`The program was stopped by ${name}`);
+  if (innerLibraryFrames(frames).some(endsUncaught)) return verdict(uncaughtMessage(crash));
   if (fate === 'crashed' || !frames[0] || (fate !== 'paused' && showsDeath(frames)))
     return verdict('The program crashed');
-  return { ...verdict(`The program stopped in ${nameOf(frames[0])}`), certainty: 'likely' };
+  const what = frames.slice(0, 2).some(throwsException)
+    ? 'An exception was thrown'
+    : `The program stopped in ${crashedThread(crash)?.headless ? 'a call from ' : ''}${nameOf(frames[0])}`;
+  return { ...verdict(what), certainty: 'likely' };
 }
 
 function trapVerdict(crash: Crash, frames: Frame[], top?: Frame): Verdict {
@@ -98,6 +128,7 @@ function stackOf(thread: CrashThread | undefined, { source }: Crash): Stack | un
   const frames = all.map((placed, index) => {
     const frame = { ...placed, ...(index < handlers && { library: true }) };
     delete frame.image;
+    delete frame.intoFunction;
     return frame;
   });
   const title = source === 'log' ? thread.title : threadTitle(thread);
@@ -106,9 +137,9 @@ function stackOf(thread: CrashThread | undefined, { source }: Crash): Stack | un
 
 /** The frame that faulted, if the text has it. */
 function topFrame(crash: Crash, frames: Frame[]): Frame | undefined {
-  // A report names a selector only for a crash in objc_msgSend, and that function is never a caller.
+  // A report names a selector only for a crash in objc_msgSend.
   const [first = crash.selector ? { function: 'objc_msgSend' } : undefined] = frames;
-  return first && (!crashedThread(crash)?.headless || sendsMessage(first)) ? first : undefined;
+  return first && (!crashedThread(crash)?.headless || isLeaf(first)) ? first : undefined;
 }
 
 /** `said` holds what the crash's own messages mean. A runtime's word outweighs anything that is worked out here. */
@@ -120,7 +151,9 @@ export function crashFinding(crash: Crash, said: Verdict[]): Finding {
   const fault = isFault(crash, top);
   const inferred =
     checkerVerdict(crash) ?? (fault ? faultVerdict(crash, frames, top) : trapVerdict(crash, frames, top));
-  const told = said.find(({ kind }) => kind !== 'crash') ?? (inferred.kind === 'crash' ? said[0] : undefined);
+  const isGuess = !fault && inferred.certainty === 'likely';
+  const told =
+    said.find(({ kind }) => kind !== 'crash') ?? (inferred.kind === 'crash' || isGuess ? said[0] : undefined);
   const verdict = told ?? inferred;
   const described = describeException(crash.exception);
   // Only Apple's systems have Mach exceptions.

@@ -12,6 +12,8 @@ export interface Place {
 export interface PlacedFrame extends Frame {
   /** `isCall` says that the offset is that of the call, and not of the return from it. */
   image?: { uuid: string; offset: number; isCall?: boolean };
+  /** How many bytes into its function it is. */
+  intoFunction?: number;
 }
 
 export interface CrashThread extends Place {
@@ -58,9 +60,13 @@ export interface Crash {
   failedAuthentication?: boolean;
   /** The address is mapped, but not for this access. */
   protectedMemory?: boolean;
+  /** The address is in a mapped file that could not be read. */
+  unreadableFile?: boolean;
   stackOverflow?: boolean;
   /** The name of an exception that nothing caught. */
   uncaught?: string;
+  /** The stack of that exception's throw, where a report gives it beside the crashed thread. */
+  thrown?: Frame[];
   checker?: CheckerError;
   platform: Platform;
   /** It is from one of Apple's systems, even where `platform` cannot say which. */

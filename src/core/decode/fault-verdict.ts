@@ -1,8 +1,15 @@
 // The verdict on a bad access, from its address, its registers and its innermost frame.
 import { type Frame, hex } from '../finding';
 import { nameOf } from '../frames';
-import type { Crash } from './crash';
-import { countsReferences, sendsMessage, takesObject, touchesObject } from './runtime-frames';
+import type { Crash, PlacedFrame } from './crash';
+import {
+  countsReferences,
+  IN_ALLOCATOR,
+  isInAllocator,
+  sendsMessage,
+  takesObject,
+  touchesObject,
+} from './runtime-frames';
 import { readingsIn, scribbleVerdict, type Verdict } from './scribble-verdict';
 import { overflowVerdict } from './stack-overflow';
 
@@ -12,6 +19,8 @@ const ZERO_ISA_FAULTS = [0xcn, 0x10n, 0x18n, 0x20n];
 /** A class's fields end before this. Its flags are the only ones that are read a byte at a time. */
 const CLASS_SIZE = 0x40n;
 const CLASS_FLAG_BYTES = [0x11n, 0x1dn, 0x21n];
+/** How far into one of the runtime's functions the object itself is read. Between the two, it depends on the version. */
+const [FIRST_LOAD, PAST_FIRST_LOAD] = [8, 24];
 
 /** The names of the registers that hold the receiver and the selector on entry to objc_msgSend. */
 export function messageRegisters({ registers }: Crash, top: Frame): [receiver: string, selector: string] {
@@ -54,12 +63,25 @@ export function receiverRegister(crash: Crash, top: Frame): string {
   return /_(x\d+)$/.exec(top.function ?? '')?.[1] ?? messageRegisters(crash, top)[0];
 }
 
-/** Whether the address is the supposed object itself, and not a field of the class that a zeroed isa names. */
-function isSmallNumber(address: bigint, crash: Crash, top: Frame): boolean {
+/** Whether the address is the supposed object itself, and not a field of the class that a damaged isa names. */
+function isSmallNumber(address: bigint, crash: Crash, top: PlacedFrame): boolean | 'perhaps' {
   if (address >= NULL_PAGE) return false;
   const receiver = takesObject(top) ? crash.registers.get(receiverRegister(crash, top)) : undefined;
   if (receiver) return receiver === address;
-  return address < 8n || address > CLASS_SIZE || (address % 2n === 1n && !CLASS_FLAG_BYTES.includes(address));
+  if (address < 8n) return true;
+  if (address <= CLASS_SIZE && (address % 2n === 0n || CLASS_FLAG_BYTES.includes(address))) return false;
+  const { intoFunction = NaN } = top;
+  if (intoFunction <= FIRST_LOAD) return true;
+  return intoFunction >= PAST_FIRST_LOAD ? false : 'perhaps';
+}
+
+function notAnObject(address: bigint, top: Frame, isSure: boolean): Verdict {
+  const use = sendsMessage(top) ? 'A message was sent to' : `${top.function ?? 'The Objective-C runtime'} was given`;
+  const advice = 'a number that is passed or returned where an object is expected, or a variable that was never set';
+  if (isSure)
+    return ordinary(`${use} ${hex(address)}, which is a small number and not an object`, `Look for ${advice}.`);
+  const note = `Either it is a freed object whose isa has been written over with a small number, or it is ${advice}.`;
+  return ordinary(`${use} something that is not an object`, note);
 }
 
 function deadObject(crash: Crash, top: Frame): Verdict {
@@ -71,13 +93,8 @@ function deadObject(crash: Crash, top: Frame): Verdict {
       'objc_storeStrong leaves 0xbad0 in a variable while it stores to it, so this is a data race and not a zombie.',
     );
   }
-  if (address && isSmallNumber(address, crash, top)) {
-    const use = sendsMessage(top) ? 'A message was sent to' : `${where} was given`;
-    return ordinary(
-      `${use} ${hex(address)}, which is a small number and not an object`,
-      'Look for a number that is passed or returned where an object is expected, or a variable that was never set.',
-    );
-  }
+  const isSmall = address && isSmallNumber(address, crash, top);
+  if (isSmall) return notAnObject(address, top, isSmall === true);
   const notes = [
     `The fault is in ${where}, which follows an object's isa. It fails so when the object has been freed.`,
   ];
@@ -102,6 +119,7 @@ function plainFault({ address, nonCanonical, failedAuthentication, apple }: Cras
   if (top && countsReferences(top)) {
     notes.push(`A fault in ${nameOf(top)} can come from a freed object, or from one that two threads changed at once.`);
   }
+  if (top && isInAllocator(top)) notes.push(IN_ALLOCATOR);
   if (address === undefined) {
     return ordinary(`The program used ${nonCanonical ? 'a non-canonical' : 'a bad'} address`, ...notes);
   }
@@ -110,6 +128,12 @@ function plainFault({ address, nonCanonical, failedAuthentication, apple }: Cras
 }
 
 export function faultVerdict(crash: Crash, frames: Frame[], top?: Frame): Verdict {
+  if (crash.unreadableFile) {
+    return ordinary(
+      'A part of a mapped file could not be read',
+      'The file was changed, or its disk went away, while the program ran. It is often the program or one of its libraries.',
+    );
+  }
   const scribble = scribbleInAddress(crash, top) ?? scribbleInRegister(crash);
   if (scribble) return scribble;
   const overflow = overflowVerdict(crash, frames);

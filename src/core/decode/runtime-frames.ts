@@ -17,7 +17,11 @@ const TOUCHES_OBJECT = new RegExp(
     ')',
 );
 const COUNTS_REFERENCES =
-  /^_?(swift_\w{0,24}([rR]etain|[rR]elease)|swift_getObjectType|CFRetain|CFRelease|CFGetTypeID)/;
+  /^_?(swift_\w{0,24}([rR]etain|[rR]elease)|swift_getObjectType|(bool )?swift::RefCounts<|CF(Retain|Release|GetTypeID)|_?Block_(copy|release))/;
+const ALLOCATOR =
+  /^_*(nanov2_|(tiny|small|szone)_(malloc|free)|free_(tiny|small)|xzm_|int_(malloc|free)|malloc_consolidate|unlink_chunk|tcache_get)/;
+export const IN_ALLOCATOR =
+  'It stopped inside the allocator, so the heap was damaged earlier: by a write to a freed block, a write past the end of one, or a second free.';
 const STOPS_PROGRAM = new RegExp(
   '^_*(GI_+)?(pthread_kill|abort|g?raise$|gsignal|objc_(fatal|trap)|terminate_with_payload|assertionFailure|' +
     'assert_(rtn|fail)|swift(::|_)(swift_)?(fatalError|abort|runtime_on_report|reportError)|malloc_(v?report|error_break))',
@@ -29,11 +33,14 @@ const WAITS = new RegExp(
 const SIGNAL_TRAMPOLINE = /^(_*sigtramp|<signal handler called>|__restore_rt|__kernel_rt_sigreturn)$/;
 const ABORT_DEPTH = 12;
 
-/** `callee` is what the frame must have called, for a function that does more than check. */
-const ABORTS: (Verdict & { frame: RegExp; callee?: RegExp })[] = [
+/**
+ * `callee` is what the frame must have called, however indirectly, for a function that does more than check.
+ * With a call of `unless`, it was doing that other work. */
+const ABORTS: (Verdict & { frame: RegExp; callee?: RegExp; unless?: RegExp })[] = [
   {
     frame: /^_*swift_dealloc(Partial)?ClassInstance/,
     callee: /fatalError|swift::warning|abort/,
+    unless: /objc_destructInstance|object_remove_assoc|cxxDestruct|malloc|^_*free/,
     kind: 'use-after-free',
     certainty: 'likely',
     message: 'A strong reference to a deallocated object outlived its deinit',
@@ -77,6 +84,13 @@ const ABORTS: (Verdict & { frame: RegExp; callee?: RegExp })[] = [
     message: 'A block was written to after it was freed',
   },
   {
+    frame: /^_*nanov2_allocate_from_block/,
+    callee: /^_*malloc_zone_error$/,
+    kind: 'write-after-free',
+    certainty: 'likely',
+    message: 'A block was written to after it was freed',
+  },
+  {
     frame: /POINTER_BEING_FREED_WAS_NOT_ALLOCATED/,
     kind: 'invalid-free',
     certainty: 'certain',
@@ -108,19 +122,38 @@ export function touchesObject(frame: Frame): boolean {
 }
 
 export const sendsMessage = (frame: Frame): boolean => /^_?objc_msg(Send|_lookup)/.test(frame.function ?? '');
+/** It calls nothing, so a stack that is numbered from 1 can begin with it. */
+export const isLeaf = (frame: Frame): boolean =>
+  sendsMessage(frame) || /^_?objc_retain(_x\d+)?$/.test(frame.function ?? '');
 /** It faults before it has changed the register that holds its object. */
 export const takesObject = (frame: Frame): boolean =>
   sendsMessage(frame) || /^_?objc_(retain|release|autorelease(?!Pool)|opt_)/.test(frame.function ?? '');
 export const countsReferences = (frame: Frame): boolean => COUNTS_REFERENCES.test(frame.function ?? '');
+export const isInAllocator = (frame: Frame): boolean => ALLOCATOR.test(frame.function ?? '');
+export const throwsException = (frame: Frame): boolean =>
+  /^_*(objc_exception_throw|exceptionPreprocess)$/.test(frame.function ?? '');
+export const endsUncaught = (frame: Frame): boolean =>
+  /^_*(objc_terminate|std::_*terminate)/.test(frame.function ?? '');
 export const forwardsMessage = (frame: Frame): boolean => /^_*forwarding_*(\.cold|$)/.test(frame.function ?? '');
+
+/** The library frames that the program's own innermost one called. */
+export function innerLibraryFrames(frames: Frame[]): Frame[] {
+  const own = frames.findIndex(({ library }) => !library);
+  return frames.slice(0, Math.min(own < 0 ? ABORT_DEPTH : own, ABORT_DEPTH));
+}
 
 /** The verdict for an abort or a trap that a runtime's own check raised. */
 export function abortVerdict(frames: Frame[]): Verdict | undefined {
-  for (const [index, { function: name = '', library }] of frames.slice(0, ABORT_DEPTH).entries()) {
-    // A check further out than the program's own code, or than an exception, is not what stopped it.
-    if (!library || /exception_throw|initialize|resolve/i.test(name)) return undefined;
-    const called = frames[index - 1]?.function ?? '';
-    const found = ABORTS.find(({ frame, callee }) => frame.test(name) && (!callee || callee.test(called)));
+  // A stripped library gives the nearest exported name to the functions between a check and its abort.
+  const called = (callee: RegExp, index: number): boolean =>
+    frames.slice(0, index).some((frame) => callee.test(frame.function ?? ''));
+  for (const [index, { function: name = '' }] of innerLibraryFrames(frames).entries()) {
+    // A check further out than an exception, or than code that the runtime called, is not what stopped it.
+    if (/exception_throw|initialize|resolve/i.test(name)) return undefined;
+    const found = ABORTS.find(
+      ({ frame, callee, unless }) =>
+        frame.test(name) && (!callee || called(callee, index)) && !(unless && called(unless, index)),
+    );
     if (!found) continue;
     const { kind, certainty, message } = found;
     return { kind, certainty, message, notes: [`The program was stopped by the check in ${name}.`] };

@@ -14,6 +14,7 @@ import { LIMITS } from './limits';
 import { type InputListener, LineRouter, PASTE_LINES } from './line-router';
 import { readMessage } from './log/messages';
 import { whyNotUnderstood } from './not-understood';
+import { withQuotedChecker } from './report/quoted-checker';
 import { type Account, type DecodedFinding, Tally, withoutBlanks } from './tally';
 import { cleanLine } from './text/clean-line';
 import { emptyInput } from './text/encoding';
@@ -162,7 +163,7 @@ export class Decoder implements InputListener {
   }
 
   private release(): void {
-    if (this.held) this.account(this.held);
+    if (this.held) this.account(withQuotedChecker(this.held));
     this.held = undefined;
   }
 

@@ -10,12 +10,23 @@ const GROUPS = [
   // Stops
   ['EXC_', 'KERN_', 'SIG[ABFIST]', 'egfault', 'Crash address', '== Address', 'egmentation', 'Sanitizer', 'dereference'],
   // Stacks
-  ['libobjc', 'libsystem', 'rogram crashed', 'Backtracing', 'atal error', 'Fatal Exc', 'ught exception', 'native code'],
+  [
+    'libobjc',
+    'libsystem',
+    'rogram crashed',
+    'Backtrac',
+    'atal error',
+    'Fatal Exc',
+    'NS[A-Za-z]{1,40}Exception',
+    'Signal: \\d',
+    'ught exception',
+    'native code',
+  ],
   ['== Invalid', '== Syscall', 'ninitialised', 'stop reason', 'frame #0', '#0 0x', 'ge sent to', 'ed instance'],
   // Text reports
   ['Process:', 'Incident Id', 'Hardware Model', 'Code Type', 'OS Version', 'Crashed', 'Exception Type'],
   // JSON reports
-  ['bug_type', 'slice_uuid', 'proc[NRL]', 'faultingThread', 'Diagnostics"', 'callStackTree'],
+  ['bug_type', 'slice_uuid', 'proc[NRL]', 'faultingThread', 'Diagnostics"', 'callStack', 'event_id"'],
 ];
 
 /** A few short patterns search twice as fast as one long one, because each can skip further ahead. */

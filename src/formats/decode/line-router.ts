@@ -9,6 +9,7 @@ import { JsonLines } from './report/json-lines';
 import { readJsonReport } from './report/json-report';
 import { readJsonTree } from './report/json-tree';
 import { METRICKIT_KEY, readMetricKit } from './report/metrickit';
+import { readSentryEvent, SENTRY_EVENT_KEY } from './report/sentry-event';
 import { TEXT_REPORT_START, TextReportReader } from './report/text-report';
 import { prefixRemover, tidy } from './text/clean-line';
 import type { MendedLineReader } from './text/unwrapper';
@@ -104,7 +105,8 @@ export class LineRouter implements MendedLineReader {
     if (this.header && !this.text && /\w/.test(bare) && !this.beginsText(line)) this.endHeader();
     const taken = this.text?.read(tidy(bare), number);
     if (taken === 'taken') return '';
-    const key = line.includes('"') && (JSON_REPORT_KEY.test(line) || METRICKIT_KEY.test(line));
+    const key =
+      line.includes('"') && [JSON_REPORT_KEY, METRICKIT_KEY, SENTRY_EVENT_KEY].some((keys) => keys.test(line));
     if (taken === 'ended' || key) this.endText();
     if (key) {
       // A pasted part can begin inside the object, after its opening brace.
@@ -165,7 +167,7 @@ export class LineRouter implements MendedLineReader {
     const root = readJsonTree(json.text, json.firstLine, json.nesting);
     if (json.nesting === LIMITS.callTreeNesting) return this.endMetricKit(readMetricKit(root, json), json);
     const bugType = root.get('bug_type').text ?? root.get('bug_type').number?.toString();
-    const crash = readJsonReport(root, json);
+    const crash = readSentryEvent(root, json) ?? readJsonReport(root, json);
     if (crash.exception.type || crash.exception.signal || crash.crashedThread !== undefined) {
       this.found(crash);
     } else if (this.header && !root.get('os_version').exists) {

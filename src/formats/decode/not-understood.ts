@@ -3,7 +3,7 @@ import type { Crash } from '../../core/decode/crash';
 
 const LOG_LINE = /\d\d:\d\d:\d\d|^==\d+==|^\W{0,2}(?:TRACE|DEBUG|INFO|WARN(?:ING)?|NOTICE)\b|^Test (?:Case|Suite) /i;
 const SIGN_OF_CRASH =
-  /EXC_[A-Z]{3}|SIG(?:SEGV|ABRT|BUS|ILL|TRAP)|Segmentation fault|core dumped|\bcrashed\b|Traceback|panicked at|^\s+at \S+\(|stack ?trace/im;
+  /EXC_[A-Z]{3}|SIG(?:SEGV|ABRT|BUS|ILL|TRAP)|Segmentation fault|core dumped|Sanitizer: |\bcrashed\b|Traceback|panicked at|^\s+at \S+\(|stack ?trace/im;
 const FIX = 'Give the whole report, with its exception and the frames of the crashed thread.';
 
 /** `sample` is the start of an input that gave no finding. Gives the cause and the fix, or nothing for a healthy log. */

@@ -16,14 +16,18 @@ const BAD_ACCESS = 'EXC_BAD_ACCESS SIGSEGV';
 describe('each source', () => {
   const EXPECTED = {
     'asan.txt': ['use-after-free 0x504000000020', 2, 'cart_total'],
+    'breakpad.txt': [`zombie-message? 0x18 ${BAD_ACCESS}`, 2, '-[Cart total]'],
+    'bugly-exception.txt': ['crash', 3, '-[Cart total]'],
     'bugly-page.txt': [`zombie-message? ${BAD_ACCESS}`, 5, '-[Cart total]'],
     'bugly-table.txt': ['zombie-message?', 4, 'main'],
     'bugsnag-issue.txt': [`zombie-message? 0x20 ${BAD_ACCESS}`, 2, '-[Cart clear]'],
     'bugsnag-release.txt': [`zombie-message? 0xd41c07a90 ${BAD_ACCESS}`, 3, '-[OrderList reset]'],
+    'coredumpctl.txt': ['crash SIGABRT', 5, 'cart_clear'],
     'crashlytics-exception.txt': ['crash', 4, '-[Checkout refresh]'],
     'crashlytics-malloc.txt': ['invalid-free 0x2801a0c40', 5, '-[Thumbnail dealloc]'],
     'crashlytics-page.txt': [`zombie-message? 0x8d208 ${BAD_ACCESS}`, 3, '-[Cart total]'],
     'crashlytics-recursion.txt': ['crash? EXC_BAD_ACCESS SIGBUS', 6, '-[Tracker flush]'],
+    'crashlytics-signal.txt': [`zombie-message? 0x9edc07a20 ${BAD_ACCESS}`, 2, '-[Cart sync]'],
     'crashlytics-threads.txt': ['zombie-message?', 4, '@objc OrderList.reload(_:)'],
     'crashlytics-unowned.txt': ['use-after-free', 6, 'closure #1 in CartScreen.reload()'],
     'gdb-threads.txt': ['zombie-message? SIGSEGV', 3, '-[Cart total]'],
@@ -32,9 +36,13 @@ describe('each source', () => {
     'mono.txt': [`zombie-message? ${BAD_ACCESS}`, 4, 'Shop_Cart_Total'],
     'retain-of-one.txt': [`crash 0x1 ${BAD_ACCESS}`, 2, '-[Filter apply]'],
     'sentry-columns.txt': ['use-after-free? 0x13a1ef720 EXC_CRASH SIGABRT', 6, 'Checkout.finish'],
+    'sentry-event.json': [`zombie-message? 0xd41c07a90 ${BAD_ACCESS}`, 2, '-[Cart clear]'],
     'sentry-issue.txt': [`zombie-message? 0x726f77656d617260 ${BAD_ACCESS}`, 3, 'closure #1 in Cart.reload()'],
+    'sentry-markdown.txt': [`zombie-message? 0x20 ${BAD_ACCESS}`, 2, '-[Cart clear]'],
+    'sentry-page.txt': [`zombie-message? 0xd41c07a90 ${BAD_ACCESS}`, 3, '-[Cart clear]'],
     'sentry-raw.txt': ['zombie-message? 0xd41c07a90 EXC_BAD_ACCESS SIGBUS', 2, '-[Cart clear]'],
     'sentry-scribble.txt': [`use-after-free? 0x5555555555555555 ${BAD_ACCESS}`, 2, '-[Cart total]'],
+    'swift-backtrace-package.txt': ['use-after-free 0x55d0c1f3a2c0 SIGABRT', 3, 'Shop.Card.charge() -> ()'],
     'swift-deinit-abort.txt': ['use-after-free?', 6, 'Inventory.update()'],
     'swift-linux.txt': ['use-after-free 0x55d0c1f3a2c0 SIGABRT', 3, 'Card.charge()'],
     'swift-retain-count.txt': ['use-after-free? 0x7f31c4002a10', undefined, undefined],
@@ -62,6 +70,39 @@ describe('each source', () => {
     expect([firstOwn(freed), firstOwn(allocated)]).toMatchObject([
       { function: 'cart_clear', line: 28 },
       { function: 'cart_add', line: 12 },
+    ]);
+  });
+
+  it.each([
+    ["AddressSanitizer's without its first line", PASTED['asan.txt'].replace(/.*\n/, '')],
+    ["AddressSanitizer's older wording", PASTED['asan.txt'].replace('Sanitizer:', 'Sanitizer')],
+    ["Valgrind's with time stamps", PASTED['valgrind.txt'].replaceAll('==900', '==00:00:00:01.123 900')],
+  ])('%s keeps the free', (_, text) => {
+    expect(decodeText(text).findings.map(({ freed }) => firstOwn(freed).function)).toEqual(['cart_clear']);
+  });
+
+  it.each([
+    [
+      'a stack that is numbered from 1, behind a fence',
+      '```1 libobjc.A.dylib objc_retain + 4\n2 Shop -[Cart total] (Cart.m:12)```',
+      'in objc_retain',
+    ],
+    ["Fabric's title", 'Thread : Crashed: main\n0 Shop 0x4a10 -[Cart total]', 'The program crashed'],
+    [
+      "Sentry's exception",
+      'NSRangeException: too far\n  File "Cart.m", line 12, in -[Cart total]',
+      'an uncaught NSRangeException',
+    ],
+    [
+      "Sentry's report from Android",
+      'Exception Type: Unknown (SIGABRT)\nThread 0 Crashed:\n0 libshop.so 0xc95f623c total',
+      'by SIGABRT',
+    ],
+  ])('reads %s', (_, text, words) => {
+    const [{ message, access }] = decodeText(text).findings;
+    expect([message, firstOwn(access).function]).toEqual([
+      expect.stringContaining(words),
+      expect.stringMatching(/total]?$/),
     ]);
   });
 
@@ -98,6 +139,18 @@ describe('one frame', () => {
     ['by 0x1092C0: Cart::total(int) (in /src/shop)', 'Cart::total(int) shop'],
     ['./shop(cart_total+0x1a) [0x4005d6]', 'cart_total shop'],
     ['Frameworks/UIKit.framework/UIKit:-[UIView layer]', '-[UIView layer] UIKit'],
+    ['1 Shop +0x4a10 -[Cart clear] (Cart.m:31:5)', '-[Cart clear] Shop Cart.m:31'],
+    ['0 libobjc.A.dylib 0x1835b00b0 0x183590000 + 0x200b0 // objc_retain + 0x10', 'objc_retain libobjc.A.dylib'],
+    ['4 libsystem_malloc.dylib 0x1f73563b0 malloc (libsystem_malloc.dylib)', 'malloc libsystem_malloc.dylib'],
+    ['1 Shop -[Cart total] (Cart.m:)', '-[Cart total] Shop'],
+    ['at -[Cart total](Cart.m:12)', '-[Cart total] Cart.m:12'],
+    ['#1 0x5869fc0 in *__GI_abort () at abort.c:92', '__GI_abort abort.c:92'],
+    ['F DEBUG : #01 pc 0049263c /data/base.apk!libshop.so (offset 0x2000) (total(int)+136)', 'total(int) libshop.so'],
+    ['File "Cart.swift", line null, in Cart.total', 'Cart.total'],
+    [
+      'frame #1: 0x126930 Shop`-[UIView(self=0x10, _cmd="a") shop_load] + 48 at A.m:4',
+      '-[UIView shop_load] Shop A.m:4',
+    ],
     ['libobjc.A.dylib`objc_msgSend:', 'objc_msgSend libobjc.A.dylib'],
   ])('%s', (line, expected) => {
     const { function: name, module, file, line: number } = readFrame(line).frame;
@@ -175,6 +228,28 @@ describe('what is not a zombie', () => {
     ]);
   });
 
+  it.each([
+    ['a watchdog with no exception', lines('Termination Reason: FRONTBOARD 0x8BADF00D', 'Thread 0 Crashed:', SEND)],
+    [
+      'a weak reference to a block',
+      'objc[1]: cannot form weak reference to instance (0xbfffd768) of class __NSStackBlock__',
+    ],
+    [
+      'a weak reference that OS X 10.7 refuses',
+      lines(
+        'OS Version: Mac OS X 10.7.5',
+        'Exception Type: EXC_BAD_INSTRUCTION (SIGILL)',
+        'Application Specific Information:',
+        'objc[1]: cannot form weak reference to instance (0x7fc6e58399b0) of class CartViewController',
+        'Thread 0 Crashed:',
+        '0 libobjc.A.dylib 0x7fff919cc4ad weak_register_no_lock + 346',
+      ),
+    ],
+    ['a mapped file that is gone', lines('EXC_BAD_ACCESS: KERN_MEMORY_ERROR at 0x1a5aad010.', SEND)],
+  ])('takes %s for an ordinary crash', (_, text) =>
+    expect(decodeText(text).findings).toMatchObject([{ kind: 'crash' }]),
+  );
+
   it('gives a Linux crash no Mach exception', () => {
     expect(briefly('Program received signal SIGSEGV, Segmentation fault.')).toEqual(['crash SIGSEGV']);
   });
@@ -214,6 +289,84 @@ describe('a message and its stack', () => {
   ])("knows whether this is Swift's: %s", (line, expected) => expect(briefly(line)[0]).toBe(expected));
 });
 
+describe('what the innermost frames tell', () => {
+  const stack = (module: string, ...names: string[]) =>
+    lines(
+      'Crashed: main',
+      ...[...names.map((name) => `${module} 0x1a00 ${name}`), 'Shop 0x4a10 main'].map((frame, n) => `${n} ${frame}`),
+    );
+
+  it.each([
+    ['use-after-free?', 'libswiftCore.dylib', ['abort', 'swift_vasprintf', 'swift_unownedRetainStrong']],
+    ['write-after-free?', 'libsystem_malloc.dylib', ['abort', 'malloc_zone_error', 'nanov2_allocate_from_block']],
+    ['crash', 'libswiftCore.dylib', ['abort', 'objc_destructInstance', 'swift_deallocClassInstance']],
+  ])('is %s for %s with %j', (kind, module, names) => expect(briefly(stack(module, ...names))).toEqual([kind]));
+
+  it('says of a crash inside the allocator that the heap was damaged, and not how', () => {
+    expect(decodeText(stack('libsystem_malloc.dylib', 'tiny_free_no_lock')).findings).toMatchObject([
+      { kind: 'crash', notes: expect.arrayContaining([expect.stringContaining('heap was damaged earlier')]) },
+    ]);
+  });
+
+  it("reads the reason of Swift's failed check from its frame", () => {
+    const [{ message }] = decodeText(stack('Shop', 'Swift runtime failure: arithmetic overflow + 0')).findings;
+    expect(message).toBe('Swift stopped the program: arithmetic overflow');
+  });
+
+  it.each([
+    [8, 'A message was sent to 0x100, which is a small number and not an object'],
+    [23, 'A message was sent to something that is not an object'],
+    [29, 'A message was sent to a deallocated object'],
+  ])('tells a small receiver from a small isa by a fault %i bytes into objc_msgSend', (offset, expected) => {
+    const text = lines(
+      'EXC_BAD_ACCESS KERN_INVALID_ADDRESS 0x100',
+      stack('libobjc.A.dylib', `objc_msgSend + ${offset}`),
+    );
+    expect(decodeText(text).findings[0].message).toBe(expected);
+  });
+});
+
+describe('a report whose crashed thread shows only the abort', () => {
+  const report = (...middle: string[]) =>
+    lines(
+      'Exception Type: EXC_CRASH (SIGABRT)',
+      ...middle,
+      'Thread 0 Crashed:',
+      '0 libsystem_c.dylib 0x1a00 abort + 1',
+      '1 Shop 0x4a10 main + 1',
+    );
+  const thrownBy = (method: string) =>
+    report(
+      'Last Exception Backtrace:',
+      '0 libobjc.A.dylib 0x1c00 objc_exception_throw + 1',
+      `1 Shop 0x4b10 ${method} + 1 (Cart.m:12)`,
+    );
+
+  it('names the throw, which keeps two bugs apart', () => {
+    const { findings } = decodeText(lines(thrownBy('-[Cart total]'), thrownBy('-[Cart clear]')));
+    expect(findings.map(({ message }) => message)).toEqual([
+      'The program was stopped by an uncaught exception from -[Cart total] (Cart.m:12)',
+      'The program was stopped by an uncaught exception from -[Cart clear] (Cart.m:12)',
+    ]);
+  });
+
+  it.each([
+    ['.crash', report('Application Specific Information:', PASTED['asan.txt'])],
+    [
+      '.ips',
+      JSON.stringify({ procName: 'Shop', exception: { signal: 'SIGABRT' }, asi: { asan: [PASTED['asan.txt']] } }),
+    ],
+  ])('takes the stacks that a %s file quotes from AddressSanitizer', (_, text) => {
+    const [{ kind, access, freed, allocated }, ...others] = decodeText(text).findings;
+    expect([kind, ...[access, freed, allocated].map((stack) => firstOwn(stack).function), ...others]).toEqual([
+      'use-after-free',
+      'cart_total',
+      'cart_clear',
+      'cart_add',
+    ]);
+  });
+});
+
 describe('MetricKit', () => {
   const payload = (key: string, facts: object, depth = 2) => {
     const frame = (n: number) => ({
@@ -233,6 +386,11 @@ describe('MetricKit', () => {
     const text = JSON.stringify(payload('crashDiagnostics', fault, 400), null, indent);
     expect(briefly(text)).toEqual([`zombie-message? 0x10 ${BAD_ACCESS}`]);
     expect(decodeText(text).findings[0].access.frames).toHaveLength(400);
+  });
+
+  it('reads a tree that was saved alone, and does not call it a crash in objc_msgSend', () => {
+    const text = JSON.stringify(payload('crashDiagnostics', fault).crashDiagnostics[0].callStackTree, null, 1);
+    expect([briefly(text), decodeText(text).findings[0].access.frames.length]).toEqual([['crash?'], 2]);
   });
 
   it('says that a hang is no crash', () => {

@@ -47,6 +47,8 @@ export class LogReader {
     const bare = withoutLogPrefix(line);
     if (NO_WORDS.test(bare)) return;
     const whole = this.cells.read(bare);
+    // The line above was the first cell of this frame, and no other text.
+    if (this.cells.beganAbove) this.gap = Math.max(0, this.gap - 1);
     const frame = whole === undefined ? undefined : readFrame(whole);
     if (frame && DEBUGGER_FRAME.test(bare) && this.addFrame(frame, number)) {
       // A debugger shows the allocator's complaint as an argument.
@@ -82,6 +84,8 @@ export class LogReader {
     if (verdict && stop?.address === undefined && stop)
       this.beginStop({ ...stop, fate: 'named', uncaught: undefined, messages: [] });
     else if (!verdict && stop && !(cue?.checked && this.open?.crash.checker)) this.beginStop(stop);
+    if (cue?.opens && !this.open?.crash.checker)
+      this.beginStop({ ...emptyCrash('log', number), fate: 'crashed', checker: cue.opens });
     if (cue) this.follow(cue, number);
     return (verdict ?? stop ?? cue) !== undefined;
   }

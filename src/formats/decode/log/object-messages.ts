@@ -68,6 +68,17 @@ function deadObject(names: Names, describe: (object: string) => string, why: str
   };
 }
 
+function refusedWeakReference({ groups, after, setting }: Sighting): Verdict {
+  const why =
+    'Either it was released once too often, or code that its dealloc or deinit runs takes a weak reference to it.';
+  const dying = deadObject(groups, (object) => `A weak reference was formed to a deallocating ${object}`, why);
+  // On OS X 10.7, where the message ends at the class, many of AppKit's classes took no weak reference at all.
+  if (groups.className !== '__NSStackBlock__' && (after || setting.platform.os !== 'macos')) return dying;
+  const notes = ['Either its class takes no weak references, or it was being deallocated.'];
+  const message = `A weak reference could not be formed to a ${dying.className ?? 'object'}`;
+  return { ...dying, kind: 'crash', certainty: 'certain', message, notes };
+}
+
 const NOT_AN_OBJECT: Verdict = {
   kind: 'zombie-message',
   certainty: 'likely',
@@ -108,13 +119,8 @@ export const OBJECT_MESSAGES: MessageRule[] = [
     read: ({ groups, setting }) => scribbleVerdict(BigInt(groups.address ?? 0), setting) ?? NOT_AN_OBJECT,
   },
   {
-    pattern: phrase(/Cannot form weak reference to instance \(ADDRESS\) of class CLASS/),
-    read: ({ groups }) =>
-      deadObject(
-        groups,
-        (object) => `A weak reference was formed to a deallocating ${object}`,
-        'Either it was released once too often, or code that its dealloc or deinit runs takes a weak reference to it.',
-      ),
+    pattern: phrase(/Cannot form weak reference to instance \(ADDRESS\) of class(?: CLASS|$)/),
+    read: refusedWeakReference,
   },
   {
     pattern: phrase(

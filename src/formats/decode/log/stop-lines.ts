@@ -15,7 +15,7 @@ const SIGNAL_STOP = new RegExp(
     `|${SIGNAL}(?=[^\\n]{0,80}(?:fault addr|si_addr=))`,
 );
 const TITLE = new RegExp(
-  `^(?:#{1,4} |(?:Error|Exception|Signal|Crash(?:ed)?|Type):? )?(?:${MACH}|${SIGNAL})(?:$|[:(]| (?:in |at |[A-Z(-]))`,
+  `^(?:#{1,4} |(?:Error|Exception|Signal|Crash(?:ed)?|Type):? )?(?:${MACH}|${SIGNAL})(?:$|[:(]| (?:in |at |0[xX]|[A-Z(-]))`,
 );
 const LINUX_ADDRESS = phrase(/(?:fault address[:=] ?|fault addr |si_addr=)ADDRESS/);
 const SEGFAULT = phrase(
@@ -79,7 +79,15 @@ const namedStop: StopForm = (line) => {
   const [, type, signal] = TITLE.exec(withoutLogPrefix(line)) ?? [];
   if (!type && !signal) return undefined;
   const fault = /(?:SEGV|BUS)_/.test(line) ? readMachFault(line) : undefined;
-  return { fate: 'named', apple: type !== undefined, exception: { type, signal }, ...fault };
+  // Crashlytics puts an address after any signal, and only a fault's is the one that was used.
+  const digits = /SIG(?:SEGV|BUS) (0x[\da-f]{8,16})$/i.exec(line)?.[1];
+  return {
+    fate: 'named',
+    apple: type !== undefined,
+    exception: { type, signal },
+    ...fault,
+    ...(digits && { address: BigInt(digits) }),
+  };
 };
 
 const FORMS = [machStop, signalStop, handlerStop, kernelStop, namedStop];

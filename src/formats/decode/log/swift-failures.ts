@@ -22,5 +22,6 @@ export const SWIFT_FAILURES: MessageRule[] = [
     /(?:\.swift:\d{1,9}:|Thread \d{1,6}:|stop reason =) (?:Fatal error|Precondition failed): (?<reason>.{1,300})/,
   ),
   failure(/Fatal error: (?<reason>unexpectedly found nil while (?:implicitly )?unwrapping an Optional value)/),
+  failure(/(?<reason>Simultaneous accesses to ADDRESS, but modification requires exclusive access)/),
   failure(/(?:Thread \d{1,6}:|stop reason =) Swift runtime failure: (?<reason>.{1,300})/),
 ];

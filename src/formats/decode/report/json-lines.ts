@@ -18,7 +18,8 @@ const widthOf = ({ text, place }: Piece): number => place.column + text.length;
 function joinPieces(pieces: Piece[]): string {
   const widths = pieces.filter(({ isTorn }) => isTorn).map(widthOf);
   const widest = widths.reduce((a, b) => Math.max(a, b), 0);
-  const isCut = widths.filter((width) => width === widest).length > widths.length / 3;
+  const isEdge = widths.length > 3 || pieces.every((piece) => widthOf(piece) <= widest);
+  const isCut = isEdge && widths.filter((width) => width === widest).length > widths.length / 3;
   const margin = pieces.slice(1).reduce((least, { place }) => Math.min(least, place.column), Infinity);
   let text = '';
   for (const [index, piece] of pieces.entries()) {

@@ -20,7 +20,7 @@ function readFrame(node: JsonNode, images: JsonNode[]): PlacedFrame {
   const [name, file, line] = [node.get('symbol').text, node.get('sourceFile').text, node.get('sourceLine').number];
   const uuid = image?.get('uuid').text;
   return {
-    ...(name && { function: name }),
+    ...(name && { function: name, intoFunction: node.get('symbolLocation').number }),
     ...(file && line && { file, line }),
     ...(module && { module }),
     ...(base !== undefined && offset !== undefined && { pc: hex(base + offset) }),
@@ -117,6 +117,8 @@ export function readJsonReport(root: JsonNode, source: JsonLines): Crash {
   crash.messages = readMessages(root);
   const images = imagesOf(root, source);
   crash.threads = readThreads(root, images, source);
+  const thrown = root.get('lastExceptionBacktrace').items.map((node) => readFrame(node, images));
+  if (thrown.length > 0) crash.thrown = thrown;
   crash.damage = damageIn(root, source, images.length === 0 && crash.threads.length > 0);
   const threads = root.get('threads').items;
   const triggered = threads.findIndex((thread) => thread.get('triggered').isTrue);

@@ -5,7 +5,10 @@ const ADDRESS = new RegExp(`(?:${REASON}|[( ,]address ?= ?)(0x[\\da-f]{1,16})\\b
 const CODES = /^(0x[\da-f]{1,16})(?:,| at) (0x[\da-f]{1,16})\b/i;
 const GENERAL_PROTECTION = 13n;
 
-type MachFault = Pick<Crash, 'address' | 'nonCanonical' | 'failedAuthentication' | 'protectedMemory'>;
+type MachFault = Pick<
+  Crash,
+  'address' | 'nonCanonical' | 'failedAuthentication' | 'protectedMemory' | 'unreadableFile'
+>;
 
 /** From 'KERN_INVALID_ADDRESS at 0x10', '(code=1, address=0x10)' or the two raw codes. */
 export function readMachFault(text: string): MachFault {
@@ -19,6 +22,10 @@ export function readMachFault(text: string): MachFault {
   const cut =
     digits !== undefined && /^0x00/i.test(digits) && text.endsWith(digits) && ![10, 18].includes(digits.length);
   const protectedMemory = /KERN_PROTECTION_FAILURE|EXC_BAD_ACCESS ?\(code=2\b/.test(text);
-  if (digits === undefined || cut) return { protectedMemory };
-  return { address: BigInt(digits), protectedMemory, failedAuthentication: text.includes('pointer authentication') };
+  const kind = {
+    protectedMemory,
+    unreadableFile: /KERN_MEMORY_(?:ERROR|FAILURE)|EXC_BAD_ACCESS ?\(code=10,/.test(text),
+  };
+  if (digits === undefined || cut) return kind;
+  return { address: BigInt(digits), ...kind, failedAuthentication: text.includes('pointer authentication') };
 }

@@ -8,9 +8,10 @@ import type { JsonLines } from './json-lines';
 import type { JsonNode } from './json-tree';
 
 export const METRICKIT_KEY =
-  /"(?:(?:crash|hang|cpuException|diskWriteException|appLaunch)Diagnostics|callStackTree|diagnosticMetaData)" ?: ?/;
+  /"(?:(?:crash|hang|cpuException|diskWriteException|appLaunch)Diagnostics|callStackTree|callStacks|callStackPerThread|diagnosticMetaData)" ?: ?/;
 
 const PROTECTION_FAILURE = 2;
+const MEMORY_ERROR = 10;
 const GENERAL_PROTECTION = 13;
 
 /** The root is the innermost frame, and each frame holds its caller. */
@@ -35,7 +36,7 @@ function framesUnder(root: JsonNode | undefined, source: JsonLines): CrashThread
 function readDiagnostic(node: JsonNode, source: JsonLines): Crash {
   const crash = emptyCrash('json-report', source.placeOf(node.offset).line);
   const facts = node.get('diagnosticMetaData');
-  const stacks = node.get('callStackTree', 'callStacks').items;
+  const stacks = (node.get('callStacks').exists ? node : node.get('callStackTree')).get('callStacks').items;
   crash.threads = stacks.map((stack, number) => ({
     number,
     frames: framesUnder(stack.get('callStackRootFrames').items[0], source),
@@ -49,6 +50,7 @@ function readDiagnostic(node: JsonNode, source: JsonLines): Crash {
     const region = facts.get('virtualMemoryRegionInfo').text ?? '';
     const address = /^(0x[\da-f]{1,16}|0) is (?:not )?in /i.exec(region)?.[1];
     crash.protectedMemory = facts.get('exceptionCode').number === PROTECTION_FAILURE;
+    crash.unreadableFile = facts.get('exceptionCode').number === MEMORY_ERROR;
     crash.nonCanonical = facts.get('exceptionCode').number === GENERAL_PROTECTION;
     crash.address = address && !crash.nonCanonical ? BigInt(address) : undefined;
     crash.stackOverflow = /---> {1,8}STACK GUARD/i.test(region);
@@ -68,6 +70,8 @@ function readDiagnostic(node: JsonNode, source: JsonLines): Crash {
 
 /** The crashes in a payload, however it is wrapped. Hangs and other diagnostics have stacks too, but no signal. */
 export function readMetricKit(node: JsonNode, source: JsonLines, key = ''): Crash[] {
+  // A tree that was saved alone does not say what it is of.
+  if (node.get('callStacks').exists) return [{ ...readDiagnostic(node, source), fate: undefined }];
   if (node.get('callStackTree').exists || node.get('diagnosticMetaData').exists) {
     const crash = readDiagnostic(node, source);
     return key === 'crashDiagnostics' || crash.exception.type || crash.exception.signal ? [crash] : [];

@@ -11,12 +11,13 @@ import { readMachFault } from './mach-fault';
 
 /** The lines that a report, or a pasted part of one, can begin with. */
 export const TEXT_REPORT_START =
-  /(?<![\w"]|Parent |Responsible |Terminating )(?:Incident Identifier:|Process:\s{1,40}[^\s[][^[]{0,120}\[\d{1,10}\]|Hardware Model:|Code Type:|OS Version:\s{1,40}(?:[mM]ac|i[OP])|Crashed Thread:|Exception(?: Type)?:\s{1,40}(?:EXC_|SIG|0{6})|Thread \d{1,6} Crashed:)/;
+  /(?<![\w"]|Parent |Responsible |Terminating )(?:Incident Identifier:|Process:\s{1,40}[^\s[][^[]{0,120}\[\d{1,10}\]|Hardware Model:|Code Type:|OS Version:\s{1,40}(?:[mM]ac|i[OP])|Termination Reason:\s{1,40}(?:Namespace )?[A-Z]{6,}|Crashed Thread:|Exception(?: Type)?:\s{1,40}(?:EXC_|(?:Unknown \()?SIG|0{6})|Thread \d{1,6} Crashed:)/;
 
 const FIELD = /^([A-Z][A-Za-z/ -]{1,40}): ?(.*)/;
 const THREAD = /^Thread (\d{1,6})( name| Crashed)?(?: ↩)?(?::+ ?(.*)|$)/;
 const REGISTER = /\b([a-z][a-z\d]{1,5}): ?(0x[\da-f]{1,16})\b/gi;
 const SELECTOR = /^(?:objc_msgSend\w{0,20}\(\) selector name|Selector name found in [a-z ]{1,40}): (\S+)/;
+const KILLED = /(?:FRONT|SPRING|RUNNING)BOARD|8badf00d|dead10cc/i;
 const ONCE_IN_A_REPORT = ['Incident Identifier', 'Process', 'Exception Type', 'Hardware Model', 'Code Type'];
 /** A report that was cut can be followed by any amount of log. */
 const MOST_STRAY_LINES = 100;
@@ -30,7 +31,9 @@ export class TextReportReader {
   private readonly crash: Crash;
   private readonly fields = new Map<string, string>();
   private readonly images: Image[] = [];
-  private section: 'header' | 'messages' | 'thread' | 'other-stack' | 'registers' | 'images' | 'done' = 'header';
+  private section:
+    'header' | 'messages' | 'thread' | 'throw' | 'other-stack' | 'quoted-checker' | 'registers' | 'images' | 'done' =
+    'header';
   private thread?: CrashThread;
   private lastIndex?: number;
   private size = 0;
@@ -84,6 +87,9 @@ export class TextReportReader {
       arch: architectureOf(fields.get('Code Type')),
     };
     crash.termination = fields.get('Termination Reason');
+    // A thread that a watchdog stopped may have been anywhere.
+    if (crash.exceptionLine === undefined && KILLED.test(crash.termination ?? ''))
+      crash.exception = { signal: 'SIGKILL' };
     crash.crashedThread = this.crashedNumber;
     const allPlaced = markSystemFrames(crash.threads, this.images);
     const frames = framesOf(crashedThread(crash));
@@ -125,13 +131,14 @@ export class TextReportReader {
     if (/^Binary Images( Description)?:/.test(line)) return this.enter('images');
     if (/^(Thread \d{1,6}|Unknown thread) crashed with /.test(line)) return this.enter('registers');
     if (/^(Application Specific Information|Dyld Error Message):/.test(line)) {
-      this.addMessage(line.slice(line.indexOf(':') + 1).trim());
-      return this.enter('messages');
+      this.enter('messages');
+      return this.addMessage(line.slice(line.indexOf(':') + 1).trim());
     }
-    if (/^(Last Exception Backtrace|Application Specific Backtrace)/.test(line)) return this.enter('other-stack');
+    if (/^(Last Exception Backtrace|Application Specific Backtrace)/.test(line)) return this.enter('throw');
     const thread = THREAD.exec(line);
     // 'Thread 1: EXC_BAD_ACCESS' is Xcode's stop line.
     if (thread && !/^(EXC_|signal |Fatal )/.test(thread[3] ?? '')) return this.readThreadTitle(thread, number);
+    if (this.section === 'quoted-checker') return this.addMessage(line);
     if (this.addFrame(line, number)) return 'taken';
     if (this.section === 'registers' && this.readRegisters(line)) return 'taken';
     const [, name, value = ''] = FIELD.exec(line) ?? [];
@@ -153,7 +160,9 @@ export class TextReportReader {
     const { section, crash } = this;
     const isUntitled = (section === 'header' || section === 'messages') && crash.threads.length === 0;
     const mayBeFrame =
-      section === 'thread' ? true : (isUntitled || section === 'other-stack') && /^(?:\d|#\d)/.test(line);
+      section === 'thread'
+        ? true
+        : (isUntitled || section === 'throw' || section === 'other-stack') && /^(?:\d|#\d)/.test(line);
     const found = mayBeFrame ? readFrame(line) : undefined;
     if (!found) return false;
     const { index, standing, frame } = found;
@@ -161,6 +170,7 @@ export class TextReportReader {
     const follows =
       index === undefined ? this.lastIndex === undefined && number <= crash.lastLine + 2 : index === count;
     if (standing !== 'sure' && !(follows && (standing === 'likely' || count > 0))) return false;
+    if (section === 'throw' && index === (crash.thrown?.length ?? 0)) (crash.thrown ??= []).push(frame);
     // A pasted part may have the crashed thread's frames with no title above them.
     if (isUntitled && index === 0) this.beginThread((crash.crashedThread ??= 0), number);
     else if (section === 'thread' && index === 0 && (this.lastIndex ?? 0) > 0) this.enter('other-stack');
@@ -193,6 +203,7 @@ export class TextReportReader {
       crash.failedAuthentication ||= fault.failedAuthentication;
       crash.nonCanonical ||= fault.nonCanonical;
       crash.protectedMemory ||= fault.protectedMemory;
+      crash.unreadableFile ||= fault.unreadableFile;
       crash.stackOverflow ||= value.includes('stack size exceeded');
     }
     return 'taken';
@@ -204,6 +215,8 @@ export class TextReportReader {
     // Sentry gives the address only in words.
     this.crash.address ??= fault?.checker || this.crash.nonCanonical ? undefined : fault?.address;
     this.crash.stackOverflow ||= fault?.stackOverflow;
+    if (fault?.checker) this.section = 'quoted-checker';
+    this.crash.uncaught ??= fault?.uncaught;
     if (selector) this.crash.selector = selector;
     else if (line) this.crash.messages.push(line);
     return 'taken';

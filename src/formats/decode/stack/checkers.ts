@@ -31,12 +31,13 @@ const SANITIZERS = [
     },
   ),
   cue(
-    /(?<tool>[a-z]{1,20}Sanitizer): (?<name>attempting (?:double-)?free|[a-z]{1,20}(?:-[a-z]{1,20}){1,5})(?: on (?:address )?(?:which was not malloc\(\)-ed: )?ADDRESS|(?![\w-]))/,
+    /(?<tool>[a-z]{1,20}Sanitizer):? (?<name>attempting (?:double-)?free|[a-z]{1,20}(?:-[a-z]{1,20}){1,5})(?: on (?:address )?(?:which was not malloc\(\)-ed: )?ADDRESS|(?![\w-]))/,
     sanitizerError,
   ),
   cue(
     /^(?<access>READ|WRITE) of size \d{1,20} at ADDRESS (?:by )?(?<title>(?:main )?thread(?: T\d{1,6})?)/,
     (groups) => ({
+      opens: { tool: 'AddressSanitizer' },
       checked: { access: accessIn(groups) },
       detail: { address: addressIn(groups) },
       heading: { role: 'crashed', title: groups.title },
@@ -46,12 +47,13 @@ const SANITIZERS = [
     /is located (?<offset>\d{1,20}) bytes (?<where>inside|[a-z ]{1,20}?)(?: of)? (?<size>\d{1,20})-byte region/,
     ({ offset, where, size }) => ({
       checked:
-        where === 'inside'
-          ? { block: 'live', offset: count(offset), size: count(size) }
-          : { block: 'beside', size: count(size) },
+        where === 'inside' ? { offset: count(offset), size: count(size) } : { block: 'beside', size: count(size) },
     }),
   ),
-  cue(/^freed by (?<title>thread T\d{1,6}).{0,100} here:/, ({ title }) => ({ heading: { role: 'freed', title } })),
+  cue(/^freed by (?<title>thread T\d{1,6}).{0,100} here:/, ({ title }) => ({
+    checked: { block: 'freed' },
+    heading: { role: 'freed', title },
+  })),
   cue(/^(?:previously )?allocated by (?<title>thread T\d{1,6}).{0,100} here:/, ({ title }) => ({
     heading: { role: 'allocated', title },
   })),

@@ -15,6 +15,8 @@ export interface Cue {
   detail?: Partial<Crash>;
   /** The same, for a memory checker's account. */
   checked?: CheckerError;
+  /** It begins that account, if the error's first line was left out. */
+  opens?: CheckerError;
   heading?: Heading;
 }
 

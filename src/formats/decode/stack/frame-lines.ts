@@ -8,14 +8,17 @@ import { isSystemCode, isSystemModule } from './system-code';
 /** C++ and Swift symbols can be very long. What lies past this is left out. */
 const LONGEST_LINE = 4096;
 
-const REMARKS = / ?\[(?:opt|inlined|artificial)\]| ?\((?:BuildId: |Missing UUID )(?<uuid>[\da-f]{16,64})\)/gi;
+const REMARKS =
+  / ?\[(?:opt|inlined|artificial)\]| In App$| in .{1,400} \[Line [^\]]{1,40}\] \((?:Not in|In) app\)$| ?\((?:BuildId: |Missing UUID )(?<uuid>[\da-f]{16,64})\)/gi;
 /** What may follow a symbol, from the end of the line inwards. */
 const ENDINGS = [
   /(?:^| )\(in (?<module>[^()]{1,400})\)$/,
-  /(?:^| )\((?<module>[^()+]{1,400}(?:\+\+[^()+]{1,40})?)\+(?<offset>0x[\da-f]{1,16})\)$/i,
+  /(?:^| )\((?<module>[^()+]{1,400}(?:\+\+[^()+]{1,40})?)(?<! ) ?\+ ?(?<offset>0x[\da-f]{1,16})\)$/i,
+  / \[(?<file>[^\s\]]{1,400}) : (?<line>\d{1,9}) \+ 0x[\da-f]{1,16}\]$/i,
+  /(?<! )\((?<file>[^\s():]{1,400}\.(?:swift|mm?|c|cc|cpp|h)):(?<line>\d{1,9})(?::\d{1,9})?\)$/,
   / from (?<module>\/\S{1,400})$/,
   /(?:^| )\((?<file>[^()]{1,400}?)(?::| line )(?<line>\d{1,10})(?::\d{1,9})?\)(?: \+ \d{1,20})?$/,
-  / \((?:<compiler-generated>|Unknown(?: Source)?|[^()\s]{1,400}\.(?:swift|mm?|c|cpp))\)$/,
+  / \((?:<compiler-generated>|Unknown(?: Source)?|[^()\s]{1,400}\.(?:swift|mm?|c|cpp):?)\)$/,
   / at (?<file>(?:(?! at )[^:]){1,400}):(?<line>\d{1,9})(?::\d{1,9})?$/,
   / (?<file>[^\s:()]{1,400}):(?<line>\d{1,9})(?::\d{1,9})?$/,
   / at (?:\/?\/?<compiler-generated>|\S{1,400}\.swift)$| \S{1,400}\.(?:c|cpp)\.o$/,
@@ -23,12 +26,14 @@ const ENDINGS = [
 ];
 const LAST_MODULE = / in (?<module>[^\s()]{1,120})$/;
 const ARGUMENTS = / \((?:\.\.\.)?\)$| ?\(\w{1,64}=.*/;
+/** An old LLDB takes the brackets of a category for those of the arguments. */
+const ARGUMENTS_IN_NAME = /(?<=^[-+]\[\w{1,200})\(self=.{1,2000}\)(?= [\w:]{1,400}\])/;
 /** Some services leave the address as it was, and put the name after it. */
-const NAME_AFTER_ADDRESS = /^0x[\da-f]{1,16} \+ \d{1,20} \((.+)\)$/i;
-const IN_BRACKETS = /^\((\S+)\+\d{1,9}\)$|^(\S*?)(?:\+0x[\da-f]{1,16})?\) ?\[0x[\da-f]{1,16}\]$/i;
-const OFFSET = / ?\+ ?(?:\d{1,20}|0x[\da-f]{1,16})$|:$/i;
+const NAME_AFTER_ADDRESS = /^0x[\da-f]{1,16} \+ \w{1,20} (?:\((.+)\)|\/\/ (.+))$/i;
+const IN_BRACKETS = /^\((.+)\+\d{1,9}\)$|^(\S*?)(?:\+0x[\da-f]{1,16})?\) ?\[0x[\da-f]{1,16}\]$/i;
+const OFFSET = / ?\+ ?(?<intoFunction>\d{1,20}|0x[\da-f]{1,16})$|:$/i;
 const NO_NAME =
-  /^(0x[\da-f]+\b|\?\?|<(redacted|unknown|unavailable|deduplicated)|\((Missing|null)|___lldb_unnamed|__hidden#|$)/i;
+  /^(0x[\da-f]+\b|\?\?|n\/a$|<(redacted|unknown|unavailable|deduplicated)|\((Missing|null)|___lldb_unnamed|__hidden#|$)/i;
 const PLAINLY_CODE = /^(?:@objc |_{0,2}\d{0,3})[-+]\[\S+ \S+\]|^[\w$:~.<>]*(?:_|::)[\w$:~.<>]*(?:\(.*\))?$|^\S+\(.*\)$/;
 const MAY_BE_CODE = /^[\w$:~.<>#]+$|[_(#[]|::/;
 
@@ -55,27 +60,33 @@ function take(text: string, pattern: RegExp, parts: Parts): string {
 
 function readSymbol(given: string, shape: FrameShape, parts: Parts): string {
   let text = given;
-  if (/[():]| at | from |\[[a-z]+\]|\.o$/.test(text)) {
+  if (/[():]| at | from |\[[a-z]+\]|\.o$|\/\/| In App$/.test(text)) {
     text = text
       .replace(REMARKS, (_, uuid?: string) => {
         parts.uuid ??= uuid;
         return '';
       })
       .trim();
-    text = NAME_AFTER_ADDRESS.exec(text)?.[1] ?? text.replace(IN_BRACKETS, '$1$2');
+    text = text.replace(NAME_AFTER_ADDRESS, '$1$2').replace(IN_BRACKETS, '$1$2');
+    if (text.endsWith(` (${parts.module})`)) text = text.slice(0, text.lastIndexOf(' ('));
     for (const ending of ENDINGS) text = take(text, ending, parts);
   }
   if (shape.moduleLast) text = take(text, LAST_MODULE, parts);
-  if (shape.hasArguments) text = text.replace(ARGUMENTS, '');
-  return text.replace(OFFSET, '');
+  if (shape.hasArguments) text = text.replace(ARGUMENTS_IN_NAME, '').replace(ARGUMENTS, '');
+  // An old GDB puts a star before the names of glibc's own functions.
+  return take(text, OFFSET, parts).replace(/^\*(?=_)/, '');
 }
 
-function frameOf(symbol: string, { module: given = '', file, line, pc, uuid, offset }: Parts): PlacedFrame {
+function frameOf(
+  symbol: string,
+  { module: given = '', file, line, pc, uuid, offset, intoFunction }: Parts,
+): PlacedFrame {
   // A sanitizer on a Mac adds the processor to the path.
   const path = given.replace(/:\w+$|^(?:\?+|\(null\)|<unknown>|Unknown|unknown file)$/, '');
-  const module = baseName(path);
+  const module = baseName(path).replace(/^.*\.apk!/, '');
   const frame: PlacedFrame = {};
   if (!NO_NAME.test(symbol) && symbol !== module) frame.function = symbol;
+  if (frame.function && intoFunction && !file) frame.intoFunction = Number(intoFunction);
   // Crashlytics gives an address for the line of code that has none.
   if (file && !file.includes('<') && Number(line) > 0 && Number(line) < 1e7) {
     frame.file = file;
@@ -117,7 +128,7 @@ export function readFrame(line: string): FrameLine | undefined {
     const parts: Parts = { ...match.groups };
     const rest = text.slice(match[0].length);
     const frame = frameOf(readSymbol(rest, shape, parts), parts);
-    const standing = shape.weak ? standingOf(frame, rest) : 'sure';
+    const standing = shape.isCode ? 'likely' : shape.weak ? standingOf(frame, rest) : 'sure';
     if (standing) return { index: parts.index === undefined ? undefined : Number(parts.index), frame, shape, standing };
   }
   return undefined;

@@ -40,7 +40,10 @@ export class PastedCrash {
     const { last, thread } = this.current;
     const lastIndex = last.index;
     if (index === undefined || lastIndex === undefined) {
-      if (index !== lastIndex || !adjacent) return false;
+      // A selection often begins after the first frame's number.
+      if (index === 1 && thread.frames.length === 1) return adjacent && standing !== 'possible';
+      if (index !== lastIndex || (!adjacent && standing !== 'sure')) return false;
+      if (!adjacent) return shape === last.shape && shape.leavesGaps === true;
       if (standing !== 'possible') return shape === last.shape || (shape.weak === true && last.shape.weak === true);
       return (
         frame.function === 'main' ||

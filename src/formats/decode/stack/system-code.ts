@@ -15,12 +15,15 @@ const OTHER_NAME =
 const SYSTEM_FUNCTION = new RegExp(
   '^(_*(objc_|object_(cxx|dispose|get|is)|class_|swift_|swift::|dispatch_|pthread_|libc_|GI_|cxa_|asan|sanitizer|interceptor_|' +
     'sigtramp|forwarding_|exceptionPreprocess|assertionFailure|malloc_(v?report|printerr|zone|error)|CF[A-Z_]|NS[A-Z]|UI[A-Z]|' +
-    'Block_(release|copy)|lookUpImp|weak_register|free_(tiny|small|list)|nanov2_|BUG_IN_|mach_msg|psynch_|workq_|GSEvent)|' +
+    'Block_(release|copy)|lookUpImp|weak_register|free_(tiny|small|list)|nanov2_|BUG_IN_|mach_msg|psynch_|workq_|kernel_vsyscall|GSEvent)|' +
     '[-+]\\[_*(NS|UI|CA)[A-Z]|std::|(\\(anonymous namespace\\)::)?AutoreleasePoolPage|operator (new|delete)|<signal|' +
     '_*(wrap_)?(abort|raise|start|start_w?q?thread|thread_start|clone3?|int_free|free|[cm]alloc|realloc|mem(cpy|set|move)|str(len|cpy|cmp|dup))$)',
 );
 const SYSTEM_SOURCE =
-  /^\/usr\/(include|lib)\/|(^|\/)(sysdeps|nptl|csu|libsanitizer|compiler-rt)\/|^\.\/(malloc|stdlib|libio)\/|vg_replace_|^(pthread_create\.c|clone3?\.S|libc-start\.c)$/;
+  /^\/usr\/(include|lib)\/|(^|\/)(sysdeps|nptl|csu|libsanitizer|compiler-rt|swift-backtrace)\/|^\.\/(malloc|stdlib|libio)\/|vg_replace_|^(pthread_create\.c|clone3?\.S|libc-start\.c)$/;
+/** With its debug information, glibc's frames have a bare file name, as the program's own may. */
+const GLIBC_FUNCTION =
+  /^(__GI_|__libc_|__pthread_kill|_int_(free|malloc|realloc)|malloc_(printerr|consolidate)$|unlink_chunk|__assert_fail|tcache_(get|put))/;
 const TOOL_FUNCTION =
   /^(__(interceptor|asan|tsan|msan|sanitizer)|asan_thread)|^(_start|free|[cm]alloc|realloc|operator (new|delete).*)$/;
 
@@ -31,7 +34,7 @@ export function isSystemModule(name: string | undefined, path?: string): boolean
 }
 
 export function isSystemCode({ function: name = '', module, file }: Frame, path?: string): boolean {
-  if (file && SYSTEM_SOURCE.test(file)) return true;
+  if (file && (SYSTEM_SOURCE.test(file) || GLIBC_FUNCTION.test(name))) return true;
   if (!module) return !file && SYSTEM_FUNCTION.test(name);
   return isSystemModule(module) || isSystemModule(module, path) || (!file && TOOL_FUNCTION.test(name));
 }

@@ -7,13 +7,15 @@ const COLOUR = /(?:\x1b|\x9b|\u241b|\ufffd|\^\[|\\(?:e|033|x1[bB]|u001[bB]))\[[\
 const MARKDOWN_ESCAPE = /\\([\\_*[\]<>#()+\-.!`{}|~:=&])/g;
 const HAS_MARKDOWN_ESCAPE = /(?<!\\)\\[_*[\]<>#()+\-.!`{}|~]/;
 const HTML_TAG = /<\/?(?:br|pre|code|p|div|b|i|em|strong|span)(?: [^<>]{0,200})?\/?>/g;
-const NEEDS_CLEANING = /[&<\\^]|[^\t -~]/;
+/** A fence that shares its line with text, and not with the name of a language. */
+const GLUED_FENCE = /^`{3,4}(?![\w+#-]{0,20}\s*$|`)|(?<=[^\s`>])`{3,4}\s{0,8}$/g;
+const NEEDS_CLEANING = /[&<\\^]|[^\t -~]|```/;
 const LONGEST_PREFIX = 200;
 
 /** Leaves the spacing and the quotes, so that the line can still be JSON. */
 export function cleanLine(raw: string): string {
   if (!NEEDS_CLEANING.test(raw)) return raw;
-  let line = raw.replace(COLOUR, '').replace(HTML_TAG, '');
+  let line = raw.replace(COLOUR, '').replace(HTML_TAG, '').replace(GLUED_FENCE, '');
   if (HAS_MARKDOWN_ESCAPE.test(line)) line = line.replace(MARKDOWN_ESCAPE, '$1');
   // Twice, for text that went through two web pages.
   if (line.includes('&')) line = decodeHTMLStrict(decodeHTMLStrict(line));
@@ -36,13 +38,19 @@ export function withoutQuoting(line: string): string {
 
 /** Up to a time stamp, and then the process, the level and the marks that loggers add. */
 const LOG_PREFIX =
-  /^(?:.{0,80}?\d\d:\d\d:\d+[\d.,:+Z\]-]{0,24}(?: [^\s[]{1,80} ?\[[\d:]{1,24}\]:?)?(?: (?:critical:|error:|\[\w{1,12}\]|[▸|])){0,3}|[\w-]{1,60}[-_]\d{1,3} \|)(?: |$)/;
+  /^(?:.{0,80}?\d\d:\d\d:\d+[\d.,:+Z\]-]{0,24}(?: [^\s[]{1,80} ?\[[\d:]{1,24}\]:?)?(?: [\w.@-]{1,80}(?= \|))?(?: (?:critical:|error:|\[\w{1,12}\]|[▸|])){0,3}|[\w-]{1,60}[-_]\d{1,3} \|)(?: |$)/;
+
+/** Valgrind's can hold a time stamp. */
+const CHECKER_PREFIX = /^==[\d:. ]{1,40}== ?/;
 
 const withoutPrefix = (line: string): string => withoutQuoting(line).replace(LOG_PREFIX, '');
 
 /** A tidy line without its quoting, its bold marks, a logger's prefix or Valgrind's. */
 export function withoutLogPrefix(line: string): string {
-  const text = withoutQuoting(withoutPrefix(withoutPrefix(line))).replace(/^==[\d:. ]{1,40}== ?/, '');
+  const text = withoutQuoting(withoutPrefix(withoutPrefix(line.replace(CHECKER_PREFIX, '')))).replace(
+    CHECKER_PREFIX,
+    '',
+  );
   return /^(\*\*\w|`)/.test(text) ? text.replace(/\*\*|^`(?!`)|(?<!`)`$/g, '') : text;
 }
 
