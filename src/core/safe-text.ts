@@ -10,3 +10,8 @@ export function printable(text: string): string {
 export function markdownText(text: string): string {
   return printable(text).replace(/[\\`*_{}[\]()<>#+!|~&$@]|:(?=\/\/)/g, '\\$&');
 }
+
+/** One word of a POSIX shell's command. */
+export function shellWord(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}

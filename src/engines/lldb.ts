@@ -16,7 +16,7 @@ export interface Lldb {
   /** As in the protocol. They need not be the kernel's: LLDB gives a Swift task an id of its own. */
   threadIds(): Promise<number[]>;
   /** The innermost frames of a thread. */
-  frames(threadId: number, levels: number): Promise<{ name: string; pc: bigint }[]>;
+  frames(threadId: number, levels: number): Promise<{ name: string; pc: bigint; file?: string; line?: number }[]>;
 }
 
 const CALL_TIMEOUT_MICROSECONDS = 60_000_000;

@@ -1,12 +1,18 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { onTestFinished } from 'vitest';
 import { installNewestLldb } from '../../scripts/setup/newest-lldb';
 import { Peer, success } from '../../src/adapter/dap/peer';
-import { besideSwift, findLldbDap } from '../../src/host/find-lldb';
+import { besideSwift, findLldb, findLldbDap } from '../../src/host/find-lldb';
 import { CLI, lineOf } from './programs';
 
 /** Under `npm run test:swift`, whose lldb-dap may have no Python. */
 export const IS_SWIFT_TOOLCHAIN = process.env.LLDB_ZOMBIE_TEST_TOOLCHAIN === 'swift';
+
+/** Whether the LLDB on the path can run the breakpoint engine. */
+export function hasPython() {
+  const { stdout } = spawnSync(findLldb(), ['--batch', '-o', 'script print(6 * 7)'], { encoding: 'utf8' });
+  return /^42$/m.test(stdout);
+}
 
 /** For `describe.each`: the LLDB that is installed and the newest, or else Swift's. */
 export const LLDBS = IS_SWIFT_TOOLCHAIN
@@ -36,9 +42,11 @@ export class DapClient {
   private wake = () => {};
   private closed = false;
 
-  constructor({ lldbDapPath = '', env = {} } = {}) {
-    const args = [CLI, 'dap', ...(lldbDapPath ? ['--lldb-dap-path', lldbDapPath] : [])];
-    this.adapter = spawn(process.execPath, args, {
+  /** `stock`: it talks to that lldb-dap itself. */
+  constructor({ lldbDapPath = '', env = {}, stock = false } = {}) {
+    const ours = [process.execPath, CLI, 'dap', ...(lldbDapPath ? ['--lldb-dap-path', lldbDapPath] : [])];
+    const [command, ...args] = stock ? [lldbDapPath] : ours;
+    this.adapter = spawn(command, args, {
       env: { ...process.env, ...env },
       stdio: ['pipe', 'pipe', 'inherit'],
     });

@@ -1,5 +1,5 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { type ChildProcessByStdio, spawn } from 'node:child_process';
+import { type ChildProcessByStdio, spawn, spawnSync } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
 import { UserError } from '../../core/errors';
 import { type Capabilities, isKnownRequest } from './known-requests';
@@ -7,6 +7,14 @@ import { failure, Peer, type PeerHandlers, type Reply } from './peer';
 
 const START_TIMEOUT_MS = 30_000;
 const DISCONNECT_TIMEOUT_MS = 5_000;
+
+export function endProcess(pid: number): void {
+  try {
+    process.kill(pid, 'SIGKILL');
+  } catch {
+    // It has ended already.
+  }
+}
 
 /** The real lldb-dap, as a child process. */
 export class LldbDap {
@@ -68,8 +76,21 @@ export class LldbDap {
     return success;
   }
 
+  /** The server that Swift 6.0's LLDB starts to wait for a process would go on waiting after LLDB has gone. */
+  endWaitingServer(): void {
+    if (!this.isRunning()) return;
+    const args = ['-P', String(this.child.pid), 'lldb-server|debugserver'];
+    for (const pid of spawnSync('pgrep', args, { encoding: 'utf8' }).stdout?.match(/\d+/g) ?? [])
+      endProcess(Number(pid));
+  }
+
+  private isRunning(): boolean {
+    return this.child.pid !== undefined && this.child.exitCode === null && this.child.signalCode === null;
+  }
+
   kill(): void {
-    this.child.kill('SIGKILL');
+    // The whole group, since a tool such as swiftly may stay as lldb-dap's parent.
+    if (this.isRunning()) endProcess(-Number(this.child.pid));
     for (const stream of this.child.stdio) stream?.destroy();
   }
 }

@@ -10,9 +10,15 @@ export const BRIDGE_COMMAND = '_zombie_bridge';
 /** They mean nothing to LLDB's command line or to Python, whatever the text holds. */
 const hexDigits = (text: string) => Buffer.from(text).toString('hex');
 
+/** LLDB's reason, unless that only repeats our script. */
+function reasonIn(output: string): string {
+  const reason = output.trim().split('\n').at(-1) ?? '';
+  return reason.includes('attempting to evaluate') ? 'its Python module did not load' : reason;
+}
+
 const noPython = (output: string) =>
   new UserError(
-    `This LLDB cannot run Python scripts (${output.trim().split('\n').at(-1)}).`,
+    `This LLDB cannot run Python scripts (${reasonIn(output)}).`,
     "Install LLDB's Python module (python3-lldb-19 on Debian), or choose another LLDB with lldbDapPath.",
     { type: 'open-setting', setting: 'lldbZombie.lldbDapPath' },
   );
@@ -51,7 +57,12 @@ export class QuietLldb implements Lldb {
 
   async frames(threadId: number, levels: number): ReturnType<Lldb['frames']> {
     const trace = await this.dap.ask<DebugProtocol.StackTraceResponse['body']>('stackTrace', { threadId, levels });
-    return trace.stackFrames.map(({ name, instructionPointerReference: pc }) => ({ name, pc: BigInt(pc ?? 0) }));
+    return trace.stackFrames.map(({ name, instructionPointerReference: pc, source, line }) => ({
+      name,
+      pc: BigInt(pc ?? 0),
+      file: source?.path,
+      line,
+    }));
   }
 
   hasPython(): Promise<boolean> {

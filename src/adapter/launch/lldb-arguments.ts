@@ -66,15 +66,25 @@ function wholeNumber(attributes: Attributes, name: string, maximum: number, rule
   throw badAttribute(name, value, rule);
 }
 
+function serverHost(attributes: Attributes): string {
+  const host = textAttribute(attributes, 'gdb-remote-hostname') || 'localhost';
+  if (/^[\w[][\w.:%[\]-]*$/.test(host)) return host;
+  throw badAttribute('gdb-remote-hostname', host, "a host's name or address");
+}
+
 export function attachArguments(config: Configuration, engine: EngineNeeds): Attributes {
   const { attributes, program } = config;
   const pid = wholeNumber(attributes, 'pid', 2 ** 31, 'the id of a running process');
   const port = wholeNumber(attributes, 'gdb-remote-port', 65535, 'a port from 1 to 65535');
   const name = textAttribute(attributes, 'program');
-  const base = { ...shared(config, engine), pid, 'gdb-remote-port': port, program: name && (program?.path ?? name) };
+  const noServer = { 'gdb-remote-port': undefined, 'gdb-remote-hostname': undefined };
+  const base = { ...shared(config, engine), ...noServer, pid, program: name && (program?.path ?? name) };
   const commands = listAttribute(attributes, 'attachCommands');
   if (commands.length > 0) return { ...base, attachCommands: untilAttached(commands) };
-  if (pid || port || attributes['coreFile']) return base;
+  if (port && pid) throw badAttribute('pid', pid, 'either pid or gdb-remote-port');
+  // Swift 6.0's lldb-dap passes over the attributes that name a server.
+  if (port) return { ...base, attachCommands: [`gdb-remote ${serverHost(attributes)}:${port}`] };
+  if (pid || attributes['coreFile']) return base;
   if (!name) {
     const fix = 'Give pid, program, gdb-remote-port or attachCommands.';
     throw new UserError('The configuration does not say what to attach to.', fix, {

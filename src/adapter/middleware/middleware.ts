@@ -4,7 +4,7 @@ import type { Readable, Writable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { UserError } from '../../core/errors';
-import { LldbDap } from '../dap/lldb-dap';
+import { endProcess, LldbDap } from '../dap/lldb-dap';
 import { failure, LOST_CONNECTION, Peer, reasonOf, type Reply, success } from '../dap/peer';
 import { findLldbDap } from '../../host/find-lldb';
 import { type Attributes, type Configuration, listAttribute, readConfiguration } from '../launch/configuration';
@@ -209,16 +209,9 @@ export class Middleware {
       const answered = await this.dap?.disconnect({ ...args, terminateDebuggee });
       if (!answered && terminateDebuggee && debuggee.config.inTerminal && this.pid) endProcess(this.pid);
     }
+    if (this.plan?.command === 'attach' && !this.hasProcess) this.dap?.endWaitingServer();
     this.dap?.kill();
     this.plan?.release?.();
     debuggee?.watch.dispose();
-  }
-}
-
-function endProcess(pid: number): void {
-  try {
-    process.kill(pid, 'SIGKILL');
-  } catch {
-    // It has ended already.
   }
 }

@@ -16,6 +16,8 @@ export interface Check {
   detail: string;
 }
 
+export const PYTHON_CHECK = "LLDB's Python";
+
 const PTRACE_SCOPE = '/proc/sys/kernel/yama/ptrace_scope';
 
 const firstLine = (text: string) => text.trim().split('\n')[0] ?? '';
@@ -29,7 +31,7 @@ async function check(name: string, look: () => Promise<string> | string): Promis
 }
 
 async function checkPython(lldb: QuietLldb): Promise<Check> {
-  const python = await check("LLDB's Python", () => lldb.call<string>('zombie_bridge', 'python_version'));
+  const python = await check(PYTHON_CHECK, () => lldb.call<string>('zombie_bridge', 'python_version'));
   if (python.status === 'ok') return python;
   return { ...python, status: 'note', detail: `only the breakpoint engine needs it. ${python.detail}` };
 }

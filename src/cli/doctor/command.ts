@@ -5,26 +5,28 @@ import { printable } from '../../core/safe-text';
 import { TOOL_FAILED } from '../exit-codes';
 import { addOptionFlags, optionsFromFlags } from '../option-flags';
 
-async function printAll(checks: AsyncIterable<Check>): Promise<boolean> {
-  let allWell = true;
-  for await (const { status, name, detail } of checks) {
+async function printAll(checks: AsyncIterable<Check>): Promise<Check[]> {
+  const printed: Check[] = [];
+  for await (const check of checks) {
+    const { status, name, detail } = check;
     console.log(`${status.padEnd(9)}${name.padEnd(34)}${printable(detail)}`.trimEnd());
-    allWell &&= status === 'ok' || status === 'note';
+    printed.push(check);
   }
-  return allWell;
+  return printed;
 }
 
 async function doctor(flags: Record<string, unknown>): Promise<void> {
   const options = optionsFromFlags(flags);
   console.log(`LLDB Zombie ${version}`);
-  const { checkMachine } = await import('./checks');
-  let allWell = await printAll(checkMachine(options));
+  const { checkMachine, PYTHON_CHECK } = await import('./checks');
+  const checks = await printAll(checkMachine(options));
   if (flags['selfTest']) {
     const { selfTest } = await import('./self-test');
     console.log('\nSelf-test');
-    allWell = (await printAll(selfTest(options))) && allWell;
+    const lacksPython = checks.some(({ name, status }) => name === PYTHON_CHECK && status !== 'ok');
+    checks.push(...(await printAll(selfTest(options, { lacksPython }))));
   }
-  if (!allWell) process.exitCode = TOOL_FAILED;
+  if (checks.some(({ status }) => status !== 'ok' && status !== 'note')) process.exitCode = TOOL_FAILED;
 }
 
 export function addDoctorCommand(cli: Command): void {

@@ -18,6 +18,8 @@ const MODES = [
   { name: 'breakpoints', engine: 'breakpoints', run: runUnderDebugger },
 ] as const;
 
+type Mode = (typeof MODES)[number];
+
 /** Nothing where there is no Foundation to build with. */
 function foundationFlags(): string[] | undefined {
   if (process.platform === 'darwin') return ['-fno-objc-arc', '-framework', 'Foundation'];
@@ -49,14 +51,19 @@ function judge({ kind, file, source }: SelfTestCase, { findings }: Report): stri
   return has(finding?.freed, 'freed') ? undefined : 'the line of the free is not in its stack';
 }
 
-async function* runCase(testCase: SelfTestCase, folder: string, options: Options): AsyncGenerator<Check> {
+async function* runCase(
+  testCase: SelfTestCase,
+  modes: Mode[],
+  folder: string,
+  options: Options,
+): AsyncGenerator<Check> {
   const flags = testCase.file.endsWith('.m') ? foundationFlags() : [];
   if (!flags) {
     yield { status: 'note', name: testCase.name, detail: 'not run: GNUstep is not installed (libgnustep-base-dev).' };
     return;
   }
   let program: string | undefined;
-  for (const { name, engine, run } of MODES) {
+  for (const { name, engine, run } of modes) {
     let problem: string | undefined;
     try {
       program ??= build(testCase, flags, folder, options);
@@ -70,10 +77,12 @@ async function* runCase(testCase: SelfTestCase, folder: string, options: Options
 }
 
 /** Builds each built-in case, and runs it in each of the ways in which a program can be watched. */
-export async function* selfTest(options: Options): AsyncGenerator<Check> {
+export async function* selfTest(options: Options, { lacksPython = false } = {}): AsyncGenerator<Check> {
+  const modes = MODES.filter(({ engine }) => !lacksPython || engine !== 'breakpoints');
+  if (lacksPython) yield { status: 'note', name: 'breakpoints', detail: 'not run: this LLDB has no Python.' };
   const folder = mkdtempSync(join(tmpdir(), 'lldb-zombie-self-test-'));
   try {
-    for (const testCase of SELF_TEST_CASES) yield* runCase(testCase, folder, options);
+    for (const testCase of SELF_TEST_CASES) yield* runCase(testCase, modes, folder, options);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

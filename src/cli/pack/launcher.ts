@@ -1,8 +1,7 @@
 // The `run` script of a pack. It uses only what is built into the shell, so it works with any PATH or none.
+import { shellWord } from '../../core/safe-text';
 
 export const LAUNCHER_MARK = '# Written by lldb-zombie pack.';
-
-const quoted = (text: string) => `'${text.replaceAll("'", "'\\''")}'`;
 
 const PRELOAD_ON_LINUX = `# The loader splits its list of preloads at spaces and colons, and its list of folders at colons and semicolons.
 case $here in
@@ -30,7 +29,7 @@ fail() {
   exit 125
 }
 
-library=${quoted(library)}
+library=${shellWord(library)}
 case $0 in
   /*) self=$0 ;;
   *) self=$PWD/$0 ;;
@@ -57,7 +56,7 @@ case \${LLDB_ZOMBIE_REPORTS-} in
   *) LLDB_ZOMBIE_REPORTS=$PWD\${LLDB_ZOMBIE_REPORTS:+/$LLDB_ZOMBIE_REPORTS} ;;
 esac
 export LLDB_ZOMBIE_REPORTS
-export LLDB_ZOMBIE_OPTIONS=${quoted(optionText)}
+export LLDB_ZOMBIE_OPTIONS=${shellWord(optionText)}
 unset LLDB_ZOMBIE_SESSION
 exec "$@"
 `;

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { DapClient, LLDBS } from '../../support/dap';
-import { compile, lineOf, runCli, scratch, writeSource } from '../../support/programs';
+import { CLI, compile, lineOf, runCli, runProgram, scratch, writeSource } from '../../support/programs';
 import { sample, serveGdbRemote } from './support';
 
 const preloaded = sample('preloaded.c');
@@ -34,6 +34,12 @@ async function expectStopWithThreeStacks(client: DapClient) {
   ]);
   return stop;
 }
+
+test('`env --shell` gives a shell the same variables', async () => {
+  const line = 'eval "$("$1" "$2" env --shell)"; printenv LD_PRELOAD LLDB_ZOMBIE_OPTIONS';
+  const { stdout } = await runProgram('sh', ['-c', line, 'sh', process.execPath, CLI]);
+  expect(stdout).toBe(`${variables.LD_PRELOAD}\n${variables.LLDB_ZOMBIE_OPTIONS}\n`);
+});
 
 describe.each(LLDBS)('attaching with $name to a program that has the runtime', ({ path }) => {
   const attach = (attributes) => new DapClient({ lldbDapPath: path() }).start({ request: 'attach', ...attributes });

@@ -2,11 +2,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { DapClient, LLDBS } from '../../support/dap';
+import { DapClient, hasPython, LLDBS } from '../../support/dap';
 import { compile, scratch } from '../../support/programs';
 import { descendantsOf, isRunning, nameOfProcess, PATIENTLY, sample, serveGdbRemote } from './support';
 
 const ordinary = sample('ordinary.c');
+const HAS_PYTHON = hasPython();
 
 /** With a name that no other process has. */
 const uniqueProgram = (mark: string) =>
@@ -30,7 +31,8 @@ async function expectHealthyAfterDetach(client: DapClient, child) {
   );
   await client.ask('disconnect');
   expect(await ended).toEqual([7, null]);
-  expect(client.report.engine).toBe('breakpoints');
+  expect(client.report.engine).toBe(HAS_PYTHON ? 'breakpoints' : undefined);
+  expect(client.output().match(/needs LLDB's Python/g) ?? []).toHaveLength(HAS_PYTHON ? 0 : 1);
 }
 
 describe.each(LLDBS)('attaching with $name', ({ path }) => {
@@ -39,7 +41,9 @@ describe.each(LLDBS)('attaching with $name', ({ path }) => {
   test('by process id, and detaching while it runs', async () => {
     const child = startWaiting(ordinary.program);
     const client = await connect().start({ request: 'attach', pid: String(child.pid) });
-    await client.next('lldbZombie/quarantine');
+    await (HAS_PYTHON
+      ? client.next('lldbZombie/quarantine')
+      : client.next('output', ({ output }) => /Python/.test(output)));
     await client.ask('disconnect');
     expect(client.bodies('stopped')).toEqual([]);
     await expectHealthyAfterDetach(await connect().start({ request: 'attach', pid: child.pid }), child);
@@ -91,6 +95,7 @@ describe('attaching', () => {
 test.each([
   [{}, /does not say what to attach to.*Give pid/],
   [{ pid: 'abc' }, /pid cannot be "abc"/],
+  [{ 'gdb-remote-port': 1, 'gdb-remote-hostname': '`id`' }, /gdb-remote-hostname cannot be/],
   [{ pid: 2 ** 31 - 1 }, /could not attach to the program.*running/],
 ])('an attach to %j is refused with the fix', async (attributes, message) => {
   await expect(new DapClient().start({ request: 'attach', ...attributes })).rejects.toThrow(message);
@@ -99,7 +104,9 @@ test.each([
 test('a launched program can be restarted in its terminal, and runs on after a detach', async () => {
   const client = new DapClient();
   const configuration = { program: ordinary.program, args: ['read'], runInTerminal: true };
-  await client.start({ ...configuration, engine: 'breakpoints' }, () => client.breakAt(ordinary.source, 'store'));
+  await client.start({ ...configuration, engine: HAS_PYTHON ? 'breakpoints' : 'auto' }, () =>
+    client.breakAt(ordinary.source, 'store'),
+  );
   await client.stopped();
   await client.ask('restart', { arguments: configuration });
   expect((await client.stopped()).frames[0].name).toBe('main');

@@ -1,12 +1,12 @@
-import { chmodSync, mkdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import which from 'which';
-import { findLldbDap } from '../../../src/host/find-lldb';
-import { DapClient } from '../../support/dap';
+import { findLldb, findLldbDap } from '../../../src/host/find-lldb';
+import { DapClient, hasPython } from '../../support/dap';
 import { casePath, compile, runCli, runForReport, scratch, writeSource } from '../../support/programs';
 import { sample } from './support';
 
+const HAS_PYTHON = hasPython();
 const ordinary = sample('ordinary.c');
 const staticProgram = sample('ordinary.c', ['-static']);
 
@@ -16,10 +16,18 @@ function executable(name: string, text: string) {
   return path;
 }
 
+/** Changes only the processor that the ELF header names. */
+function forArm64(program: string) {
+  const bytes = readFileSync(program);
+  bytes.writeUInt16LE(183, 18);
+  writeFileSync(program, bytes);
+  return program;
+}
+
 /** A PATH with LLDB on it and no compiler. */
 function pathWithoutCompiler() {
   const folder = scratch();
-  for (const tool of [findLldbDap(), which.sync('lldb-19')]) symlinkSync(tool, join(folder, tool.split('/').at(-1)));
+  for (const tool of [findLldbDap(), findLldb()]) symlinkSync(tool, join(folder, tool.split('/').at(-1)));
   return folder;
 }
 
@@ -44,11 +52,7 @@ describe('run refuses, with the fix,', () => {
     ['a file that is not executable', () => [ordinary.source], /not executable.*chmod/],
     ['a file that is not a program', () => [executable('text', 'hello')], /is not a program/],
     ['a script with no interpreter', () => [executable('s', '#!/no/such/shell\n')], /\/no\/such\/shell, named in/],
-    [
-      'a program for another processor',
-      () => [compile(ordinary.source, { compiler: 'aarch64-linux-gnu-gcc' })],
-      /built for linux on arm64/,
-    ],
+    ['a program for another processor', () => [forArm64(compile(ordinary.source))], /built for linux on arm64/],
     ['an unknown option', () => ['--frobnicate', 'true'], /unknown option.*\n.*--help/],
     ['a value out of range', () => ['--quarantine-mb', '-1', 'true'], /--quarantine-mb cannot be -1\. Give/],
     ['missing suppressions', () => ['--suppressions', 'nothing-here', 'true'], /suppressions file .* does not exist/],
@@ -104,7 +108,8 @@ describe('auto falls back on the breakpoint engine, and says why:', () => {
   ])('%s', async (_, arrange, reason) => {
     const [flags, program, env] = arrange();
     const { report } = await runForReport(flags, [program], { env });
-    expect(report).toMatchObject({ engine: 'breakpoints', findings: [{ kind: 'double-free' }] });
+    if (HAS_PYTHON) expect(report).toMatchObject({ engine: 'breakpoints', findings: [{ kind: 'double-free' }] });
+    else expect(report.notes).toEqual([expect.stringMatching(/needs LLDB's Python.*nothing is watched/)]);
     expect(report.notes[0]).toMatch(reason);
   });
 });
@@ -138,7 +143,7 @@ describe('in an editor,', () => {
     await client.next('exited');
     expect(client.bodies('progressStart')[0].title).toMatch(/Building/);
     expect(client.bodies('progressEnd')[0].progressId).toBe(client.bodies('progressStart')[0].progressId);
-    expect(client.report).toEqual({ schemaVersion: 1, findings: [], engine: 'runtime' });
+    expect(client.report).toMatchObject({ findings: [], engine: 'runtime' });
   });
 });
 
@@ -153,7 +158,7 @@ describe('doctor', () => {
   test('passes its self-test here', async () => {
     const { status, stdout } = await runCli(['doctor', '--self-test']);
     expect(stdout).toMatch(/^ok +lldb-dap .*lldb version/m);
-    expect(stdout.match(/^ok +zombie message, /gm), stdout).toHaveLength(3);
+    expect(stdout.match(/^ok +zombie message, /gm), stdout).toHaveLength(HAS_PYTHON ? 3 : 2);
     expect(status, stdout).toBe(0);
   });
 });

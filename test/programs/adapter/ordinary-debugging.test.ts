@@ -1,9 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { DapClient, LLDBS } from '../../support/dap';
 import { compile, lineOf, writeSource } from '../../support/programs';
+import { takeTourTwice } from '../../support/tour';
 import { isRunning, PATIENTLY, sample } from './support';
 
 const ordinary = sample('ordinary.c');
+const toured = sample('toured.c');
 const { source } = ordinary;
 
 describe.each(LLDBS)('ordinary debugging with $name', ({ path }) => {
@@ -46,10 +48,18 @@ describe.each(LLDBS)('ordinary debugging with $name', ({ path }) => {
 
     await client.ask('continue', stop);
     expect(await client.next('exited')).toEqual({ exitCode: 7 });
-    expect(client.report).toEqual({ schemaVersion: 1, findings: [], engine: 'runtime' });
+    expect(client.report).toEqual({ schemaVersion: 1, findings: [], engine: 'runtime', coverage: expect.anything() });
     expect(client.output()).toMatch(/initCommands.*expression 6 \* 7.*= 42/s);
     expect(client.output().match(/frame variable argc/g)).toHaveLength(client.bodies('stopped').length);
     expect(client.output()).not.toMatch(/lldb.zombie|_zombie|process handle|stopCommands|Traceback/i);
+  });
+
+  test('stops, variables and watches are those of lldb-dap alone', async () => {
+    const moves = ['next', 'stepIn', 'stepOut', 'next', 'stepIn'];
+    const watches = ['first->next->price', '*first', 'total(first) + 1', 'item->price'];
+    const { ours, stock } = await takeTourTwice({ ...toured, breakpoints: ['first'], moves, watches }, path());
+    expect(ours).toEqual(stock);
+    expect(ours.stops[1]).toContain('total(first) + 1: 8');
   });
 
   test('a request that lldb-dap does not know fails, and debugging goes on', async () => {

@@ -4,7 +4,7 @@ import { chmodSync, mkdirSync, readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { LLDBS } from '../../support/dap';
+import { IS_SWIFT_TOOLCHAIN, LLDBS } from '../../support/dap';
 import { casePath, CLI, compile, runCli, runForReport, runProgram, scratch, writeSource } from '../../support/programs';
 import { descendantsOf, isRunning, nameOfProcess, PATIENTLY, sample } from './support';
 
@@ -70,21 +70,18 @@ describe('under run, the program', () => {
   });
 
   test('has its terminal, and Ctrl-C there reaches it once', async () => {
-    const inTerminal = `
-import os, pty, sys
-pid, terminal = pty.fork()
-if pid == 0: os.execv(sys.argv[1], sys.argv[1:])
-def until(text):
-    seen = b''
-    while text not in seen: seen += os.read(terminal, 999)
-    sys.stdout.buffer.write(seen)
-until(b'ready'); os.write(terminal, b'\\x03')
-until(b'caught'); os.write(terminal, b'typed\\n')
-until(b'findings'); sys.exit(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))`;
     const script = `trap 'echo caught; got=1' INT; test -t 0 -a -t 1 && echo ready
       until test "$got"; do :; done; read line </dev/tty; echo "got $line"; exit 3`;
-    const command = [process.execPath, CLI, 'run', '--', 'sh', '-c', script];
-    const { stdout, status } = await runProgram('python3', ['-c', inTerminal, ...command]);
+    const env = { ...process.env, SHELL: '/bin/sh', NODE: process.execPath, CLI, SCRIPT: script };
+    const terminal = spawn('script', ['-qec', 'exec "$NODE" "$CLI" run -- sh -c "$SCRIPT"', '/dev/null'], { env });
+    const closed = once(terminal, 'close');
+    let stdout = '';
+    terminal.stdout.on('data', (data) => (stdout += data));
+    for (const [prompt, keys] of Object.entries({ ready: '\x03', caught: 'typed\n' })) {
+      await expect.poll(() => stdout, PATIENTLY).toContain(prompt);
+      terminal.stdin.write(keys);
+    }
+    const [status] = await closed;
     expect(stdout.match(/caught/g)).toHaveLength(1);
     expect([status, stdout]).toEqual([3, expect.stringContaining('got typed')]);
   });
@@ -159,7 +156,9 @@ until(b'findings'); sys.exit(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))`;
   });
 
   test('runs without the runtime when it has AddressSanitizer, and says so', async () => {
-    const program = compile(signals.source, { flags: ['-fsanitize=address'] });
+    // The Swift rig has only GCC's.
+    const compiler = IS_SWIFT_TOOLCHAIN ? 'gcc' : undefined;
+    const program = compile(signals.source, { flags: ['-fsanitize=address'], compiler });
     const { status, stdout, stderr } = await runCli(['run', '--', program, 'die']);
     expect([status, stdout, stderr]).toEqual([0, 'done\n', expect.stringContaining('built with AddressSanitizer')]);
   });
