@@ -35,6 +35,7 @@ describe('a race is called one, with its class and both stacks', () => {
     ['dictionary.m', '-O0'],
     ['setter.c', '-O0'],
     ['reader.c', '-O0'],
+    ['smart-pointer.cpp', '-O0'],
   ])('%s at %s', async (name, level) => {
     const findings = await firstFindings(compile(sourceOf(name), { flags: [level] }), RUNS);
     expect(findings).toHaveLength(RUNS.length);
@@ -64,7 +65,7 @@ describe('a race is called one, with its class and both stacks', () => {
 
 test.each([
   ['plain-mistakes.m', 8],
-  ['plain-mistakes.c', 2],
+  ['plain-mistakes.c', 8],
 ])('nothing in %s is called a race', async (name, count) => {
   const args = Array.from({ length: count }, (_, index) => String(index));
   const findings = await firstFindings(compile(sourceOf(name)), args);

@@ -6,6 +6,8 @@ export interface Replacement {
   field: string;
   /** Every store to the field owns what it stores. Unknown without source. */
   isOwning?: boolean;
+  /** Where the old value was read, if the source shows that. */
+  readLine?: number;
   /** What was given up is an element of the collection in the field. */
   isCollection?: boolean;
 }

@@ -7,6 +7,7 @@ import { onlyCounts, setsFieldByName } from '../ownership/names';
 import type { Scene } from '../scene';
 import { isSameField } from './field-use';
 import { type CodeReader, ownFrames, type Site, type Writer } from './sites';
+import { followsJoin, tookTurns } from './turns';
 
 export type Race = { writer: Writer } & ({ rival: Writer } | { reader: Stack; read: Frame });
 
@@ -47,9 +48,9 @@ function isStillHeld({ block, reader, finding }: Facts, field: string): boolean 
 }
 
 /** The late use, if it is itself a release or a free. A fault is judged by its line. */
-function lateLoss({ finding: { kind, selector }, access }: Facts): Site[] {
+function lateLoss({ finding: { kind, selector, history }, access }: Facts): Site[] {
   const isLoss = selector ? /^(?:auto)?release$/.test(selector) : kind !== 'uninitialized-use';
-  return isLoss ? [{ event: 'release', stack: access, count: 1 }] : [];
+  return isLoss ? [{ event: history ? 'release' : 'dealloc', stack: access, count: 1 }] : [];
 }
 
 function writersAmong(sites: Site[], { code }: Facts): Writer[] {
@@ -93,7 +94,9 @@ function twoWriters(writers: Writer[], facts: Facts): Race | undefined {
       );
     const isRace = finding.history
       ? runsOf(same) > Math.max(1, timesStored(writer, facts))
-      : !isStillHeld(facts, writer.field) && !areLocked();
+      : !isStillHeld(facts, writer.field) &&
+        !areLocked() &&
+        !tookTurns(same[0] ?? rival, same.at(-1) ?? writer, code.program);
     if (isRace && same.every((each) => hasOwned(each, facts))) return { writer, rival };
   }
   return undefined;
@@ -104,11 +107,13 @@ function readerAndWriter(writer: Writer | undefined, facts: Facts): Race | undef
   if (!writer || !finding.freed || !areApart(writer.stack, access) || !areApart(finding.freed, access))
     return undefined;
   if (isStillHeld(facts, writer.field) || !hasOwned(writer, facts)) return undefined;
-  const reads = ownFrames(access)
-    .slice(0, READER_DEPTH)
-    .map((frame) => code.useAt(frame).readOf(writer.field));
-  const read = reads.find(Boolean);
-  return read && { writer, reader: access, read };
+  for (const frame of ownFrames(access).slice(0, READER_DEPTH)) {
+    const read = code.useAt(frame).readOf(writer.field);
+    if (!read) continue;
+    const isAfterJoin = followsJoin({ stack: access, frame, readLine: read.line }, code.program);
+    return isAfterJoin ? undefined : { writer, reader: access, read };
+  }
+  return undefined;
 }
 
 export function findRace(facts: Facts): Race | undefined {
@@ -116,7 +121,8 @@ export function findRace(facts: Facts): Race | undefined {
   const death: Site[] = finding.freed ? [{ event: 'dealloc', stack: finding.freed, count: 1 }] : [];
   const writers = writersAmong(finding.history ? sites.filter(loses) : death, facts);
   if (incident.afterFreeingThread && block === incident.blocks[0]) return twoWriters(writers, facts);
-  return (
-    twoWriters([...writers, ...writersAmong(lateLoss(facts), facts)], facts) ?? readerAndWriter(writers.at(-1), facts)
-  );
+  const [last, late] = [writers.at(-1), writersAmong(lateLoss(facts), facts)];
+  // A second setter reads the field too, but it is judged as a writer alone.
+  const isSecondSetter = late.some(({ field }) => isSameField(last?.field, field));
+  return twoWriters([...writers, ...late], facts) ?? (isSecondSetter ? undefined : readerAndWriter(last, facts));
 }

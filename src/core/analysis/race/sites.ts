@@ -19,7 +19,7 @@ export interface Writer extends Site, Replacement {
 
 const WRAPPER = /^\w*(?:free|release|unref|destroy|delete|dispose|realloc)\w*(?:\(|$)/i;
 /** A message's look-up, and a smart pointer or a string that is being assigned to. */
-const PLUMBING = /^objc_msg|^std::.*::(?:operator=|reset|assign)\b/;
+const PLUMBING = /^objc_msg|^std::.*::(?:operator=|reset|assign)[(<]/;
 
 export const ownFrames = ({ frames }: Stack): Frame[] => frames.filter((frame) => !frame.library && !onlyCounts(frame));
 

@@ -14,6 +14,7 @@ const LOCKS = /@synchronized|(?<![a-z])lock|Lock|_sync\s*\(/;
 /** The other thread's work is over when one of these returns. */
 const WAITS_FOR_THREAD =
   /join\b|dispatch_(?:sync|apply|group_wait|barrier_sync)|waitUntil(?:Done|Finished)\s*:\s*YES|waitUntil\w*Finished\s*\]/;
+const SLEEPS = /wait\s*[(\]]/;
 
 interface Read {
   field: string;
@@ -56,7 +57,7 @@ function writtenReplacement(program: Program, loss: Effect): Replacement | undef
         each.order > read.order &&
         (dominates(each, loss) || alwaysLeadsTo(loss, each)),
     );
-    if (store) return { field, isOwning: !isLoss(loss) || everyStoreOwns(program, store) };
+    if (store) return { field, readLine: read.step.line, isOwning: !isLoss(loss) || everyStoreOwns(program, store) };
   }
   return undefined;
 }
@@ -82,10 +83,19 @@ function replacementAmong(program: Program, here: Effect[], isOwnAct: boolean): 
   if (!isOwnAct) return undefined;
   // An optimised setter jumps to its release, and leaves no frame.
   const [setter] = changed?.setter ? program.routinesNamed(changed.setter) : [];
-  if (changed) return (setter && firstWritten(program, setter.effects)) ?? changed;
+  if (changed) return { ...((setter && firstWritten(program, setter.effects)) ?? changed), readLine: undefined };
   // With no release written on the line, ARC or a smart pointer made it.
   const store = here.find(({ does, place }) => does === 'store' && isField(place));
   return firstWritten(program, here) ?? (store?.place && { field: store.place.name, isOwning: true });
+}
+
+/** A helper that is given work to do, and sleeps, has it done on another thread before it returns. */
+function handsOverWork(program: Program, { at }: Effect): boolean {
+  const isWork = (arg: Expression) =>
+    arg.kind === 'block' || (arg.kind === 'name' && program.routinesNamed(arg.name).length > 0);
+  if (at.kind !== 'call') return false;
+  const sleeps = program.routinesNamed(at.name).some(({ unit, routine }) => SLEEPS.test(textOf(unit, routine)));
+  return sleeps && at.args.some(isWork);
 }
 
 function waitsBetween(program: Program, from: Effect, to: Effect): boolean {
@@ -95,7 +105,7 @@ function waitsBetween(program: Program, from: Effect, to: Effect): boolean {
     ...between.map(({ code, step }) => textOf(code.unit, step)),
     ...helpers.map(({ unit, routine }) => textOf(unit, routine)),
   ];
-  return texts.some((text) => WAITS_FOR_THREAD.test(text));
+  return texts.some((text) => WAITS_FOR_THREAD.test(text)) || between.some((each) => handsOverWork(program, each));
 }
 
 export function useInSource(program: Program, code: Code, frame: Frame): FieldUse {
