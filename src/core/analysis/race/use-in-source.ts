@@ -23,11 +23,15 @@ interface Read {
 }
 
 const isField = (place: Place | undefined): boolean => !!place && (!place.isLocal || !!place.isElement);
+const isLocalName = (value: Expression | undefined, { code }: Effect): boolean =>
+  value?.kind === 'name' && !!code.placeOf(value)?.isLocal;
 
 /** The fields and getters that a value may have come from, by way of any locals. */
 function readsOf(value: Expression | undefined, at: Effect, depth = 0): Read[] {
   if (value?.kind === 'call') return value.args.length <= (value.receiver ? 0 : 1) ? [{ field: value.name, at }] : [];
   const place = at.code.placeOf(value);
+  // In C, what follows a local and a dot is in the thread's own copy of a struct.
+  if (place?.isDotted && at.code.unit.file.endsWith('.c') && isLocalName(place.owner, at)) return [];
   if (place && isField(place)) return [{ field: place.name, place, at }];
   const stores = place && depth < DEEPEST ? reachingStores(place.key, at) : [];
   return stores.flatMap((store) => (store ? readsOf(store.subject, store, depth + 1) : []));
