@@ -31,7 +31,7 @@ function threadSymbol(document: TextDocument, crash: Crash, thread: CrashThread)
   });
   const range = Range.create(startOf(thread), endOf(document, thread.frames.at(-1) ?? thread));
   const crashed = thread.number === crash.crashedThread;
-  const name = crashed ? `${threadTitle(thread)}, crashed` : threadTitle(thread);
+  const name = [threadTitle(thread), crashed ? 'crashed' : thread.role].filter(Boolean).join(', ');
   return symbol(name, crashed ? SymbolKind.Event : SymbolKind.Namespace, range, { children });
 }
 

@@ -17,7 +17,9 @@ export interface Reference {
 }
 
 const METHOD = /([-+])?\[([A-Za-z_][\w.$]{0,255})(?:\(\w{0,128}\))? ([A-Za-z_.][\w:]{0,512})\]/g;
-const FILE_AND_LINE = /(?<=^|[\s(])([^\s():"]{1,512}\.(?:mm?|swift|c|cc|cpp|cxx|h|hh|hpp)):(\d{1,9})/g;
+/** 'Cart.m:12', and as Sentry, Firebase and Breakpad write it. */
+const FILE_AND_LINE =
+  /(?<=^|[\s("[])([^\s():"[]{1,512}\.(?:mm?|swift|c|cc|cpp|cxx|h|hh|hpp))(?::|", line | (?:- )?line | \[Line | : )(\d{1,9})/g;
 /** One frame of an .ips file. */
 const JSON_OBJECT = /\{[^{}]*\}/g;
 

@@ -7,7 +7,7 @@ import { createProtocolConnection, StreamMessageReader, StreamMessageWriter } fr
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { CLI, scratch } from '../support/programs';
-import { DEVICE_CRASH, DEVICE_IPS, LOG, MAC_CRASH, TRANSLATED } from '../unit/decode/samples';
+import { DEVICE_CRASH, DEVICE_IPS, LOG, MAC_CRASH, PASTED, TRANSLATED } from '../unit/decode/samples';
 
 const root = join(scratch(), 'my shop');
 const uriOf = (name: string) => pathToFileURL(join(root, name)).href;
@@ -134,6 +134,34 @@ describe('diagnostics', () => {
       { message: expect.stringContaining('Jetsam') },
     ]);
     expect(await open('m', `/*\n${MAC_CRASH}*/`, 'objective-c').diagnostics).toEqual([]);
+  });
+});
+
+describe('a pasted stack', () => {
+  it("is marked with the verdict of the message above it, and not with its frames' own", async () => {
+    const text = PASTED['crashlytics-malloc.txt'].replace('pointer being freed was not allocated', 'double free');
+    const { diagnostics, hover } = open('txt', text);
+    expect(await diagnostics).toMatchObject([{ code: 'double-free', range: { start: { line: 2 } } }]);
+    expect(await hover('Crashed:')).toContain('freed twice');
+  });
+
+  it.each([
+    ['1 Shop 0x4a10 total + 1 (Sources/Cart.m:4)', 'Sources/Cart.m:4'],
+    ['File "Sources/Cart.m", line 4, in total', 'Sources/Cart.m", line 4'],
+    ['total in Sources/Cart.m [Line 4] (In app)', 'Sources/Cart.m [Line 4'],
+    ['#1 0x4a10 in total () at /build/Sources/Cart.m:4', '/build/Sources/Cart.m:4'],
+  ])('links %s', async (frame, words) => {
+    expect(await open('txt', `EXC_BAD_ACCESS\n${frame}\n`).links()).toEqual([`${words} → Sources/Cart.m#L4`]);
+  });
+
+  it('has links with no exception above it', async () => {
+    const text = '0 Shop 0x4a10 -[UIView shake] + 1\n1 libdyld.dylib 0x1a00 start + 1';
+    expect(await open('txt', text).links()).toEqual(['-[UIView shake] → Sources/Views.m#L2']);
+  });
+
+  it("has the free and the allocation in a sanitizer's outline", async () => {
+    const stacks = await open('log', PASTED['asan.txt']).ask('documentSymbol');
+    expect(stacks.map(({ name }) => name)).toEqual(['thread T0, crashed', 'thread T0, freed', 'thread T0, allocated']);
   });
 });
 

@@ -1,13 +1,26 @@
-// Starts the language server when it is first needed: for a crash report, or a hover that it may have something to say about.
+// Starts the language server when it is first needed: for a crash report, a pasted stack, or a hover that it may have something to say about.
 import * as vscode from 'vscode';
 import type { LanguageClient } from 'vscode-languageclient/node';
 import { cliCommand } from '../cli';
 import { CRASH_REPORT_LANGUAGE, SOURCE_LANGUAGES } from '../names';
 
-const LANGUAGES = [CRASH_REPORT_LANGUAGE, 'log', 'plaintext', ...SOURCE_LANGUAGES];
+const PROSE_LANGUAGES = ['log', 'plaintext'];
+const LANGUAGES = [CRASH_REPORT_LANGUAGE, ...PROSE_LANGUAGES, ...SOURCE_LANGUAGES];
 
 const WORTH_ASKING =
-  /0x[\da-f]*(?:5555|aaaa|deadface)|\b(?:EXC_|KERN_|SIG[A-Z]{3})|zombie|dealloc|\bfreed?\b|malloc|weak reference/i;
+  /0x[\da-f]*(?:5555|aaaa|deadface)|\b(?:EXC_|KERN_|SIG[A-Z]{3})|zombie|dealloc|\bfreed?\b|malloc|weak reference|fatal error/i;
+const SIGN_OF_STACK =
+  /\b(?:EXC_[A-Z]{3}|SIG(?:SEGV|ABRT|BUS|ILL|TRAP)|[cC]rashed:|libobjc|libsystem_|callStackTree)|Sanitizer:|== Invalid /;
+/** How many lines of a newly opened text are searched for it. */
+const LINES_SEARCHED = 1000;
+
+function holdsCrash(document: vscode.TextDocument, changes?: readonly { text: string }[]): boolean {
+  if (document.languageId === CRASH_REPORT_LANGUAGE) return true;
+  if (!PROSE_LANGUAGES.includes(document.languageId) || !['file', 'untitled'].includes(document.uri.scheme))
+    return false;
+  const texts = changes?.map(({ text }) => text) ?? [document.getText(new vscode.Range(0, 0, LINES_SEARCHED, 0))];
+  return texts.some((text) => SIGN_OF_STACK.test(text));
+}
 
 export function registerLanguageServer(): vscode.Disposable[] {
   let starting: Promise<LanguageClient> | undefined;
@@ -18,11 +31,11 @@ export function registerLanguageServer(): vscode.Disposable[] {
     isStarted = true;
     return client;
   };
-  const startForCrashReports = (): void => {
-    const isNeeded = vscode.workspace.textDocuments.some(({ languageId }) => languageId === CRASH_REPORT_LANGUAGE);
+  const startFor = (document: vscode.TextDocument, changes?: readonly { text: string }[]): void => {
     // The client shows its own message when it cannot start.
-    if (isNeeded && vscode.workspace.isTrusted) start().catch(() => {});
+    if (!starting && vscode.workspace.isTrusted && holdsCrash(document, changes)) start().catch(() => {});
   };
+  const startForOpenDocuments = (): void => vscode.workspace.textDocuments.forEach((document) => startFor(document));
 
   // The client's own provider comes too late for the hover that starts it, so that one is answered here.
   async function provideHover(
@@ -35,11 +48,12 @@ export function registerLanguageServer(): vscode.Disposable[] {
     return (await provider?.provideHover(document, position, new vscode.CancellationTokenSource().token)) ?? undefined;
   }
 
-  startForCrashReports();
+  startForOpenDocuments();
   return [
     vscode.languages.registerHoverProvider(LANGUAGES, { provideHover }),
-    vscode.workspace.onDidOpenTextDocument(startForCrashReports),
-    vscode.workspace.onDidGrantWorkspaceTrust(startForCrashReports),
+    vscode.workspace.onDidOpenTextDocument(startFor),
+    vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => startFor(document, contentChanges)),
+    vscode.workspace.onDidGrantWorkspaceTrust(startForOpenDocuments),
     new vscode.Disposable(() => starting?.then((client) => client.dispose())),
   ];
 }

@@ -30,7 +30,7 @@ export interface DecodeOptions {
   platform?: Platform;
   /** The name to give in each finding's origin. */
   file?: string;
-  /** Hears of each crash report, repeats included. */
+  /** Hears of each crash report and pasted stack, repeats included. */
   onReport?(crash: Crash, finding: Finding): void;
   /** Each finding keeps its crash, so that its frames can be named. */
   keepCrashes?: boolean;
@@ -184,14 +184,16 @@ export class Decoder implements InputListener {
     const isPlain =
       of === 'stack' && finding.kind === 'crash' && finding.certainty === 'likely' && finding.message !== OVERFLOWED;
     const settled = of === 'stack' && !isPlain ? 'stop' : of;
-    if (settled === 'report' || (settled === 'stop' && frames.length > 0)) this.options.onReport?.(crash, finding);
+    const { onReport } = this.options;
+    const isShown = onReport && (settled === 'report' || frames.length > 0);
+    const listeners = isShown ? [(joined: Finding) => onReport(crash, { ...joined, origin: finding.origin })] : [];
     if (crash.cut) this.cutShort(firstLine);
     if (this.options.keepCrashes)
       finding.crash = {
         ...crash,
         threads: crash.threads.filter(({ role, number }) => role ?? number === crash.crashedThread),
       };
-    this.tally.add({ finding, firstLine, lastLine, of: settled });
+    this.tally.add({ finding, firstLine, lastLine, of: settled, listeners });
   }
 
   private notes(): string[] {

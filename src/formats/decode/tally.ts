@@ -17,6 +17,8 @@ export interface Account {
    * and a `pause` is known to be no crash: both count only beside a message.
    */
   of: 'message' | 'stop' | 'report' | 'both' | 'stack' | 'pause';
+  /** Each hears the finding as it stands once all that belongs to it has been read. */
+  listeners?: ((finding: Finding) => void)[];
 }
 
 const depthOf = ({ access }: Finding): number => access?.frames.length ?? 0;
@@ -77,13 +79,18 @@ function join(main: Account, other: Account): Account {
     firstLine: Math.min(main.firstLine, other.firstLine),
     lastLine: Math.max(main.lastLine, other.lastLine),
     of: main.of === other.of ? main.of : 'both',
+    listeners: [...(main.listeners ?? []), ...(other.listeners ?? [])],
   };
+}
+
+function tell({ finding, listeners = [] }: Account): void {
+  for (const listener of listeners) listener(withoutBlanks(finding));
 }
 
 /** Joins the accounts of one event, and counts the events that repeat. */
 export class Tally {
   private readonly byKey = new Map<string, DecodedFinding>();
-  private firstStack?: DecodedFinding;
+  private firstStack?: Account;
   private latest?: Account;
   /** How many events were left out because there were too many different ones. */
   leftOut = 0;
@@ -104,15 +111,18 @@ export class Tally {
   end(isPaste: boolean): DecodedFinding[] {
     this.commit();
     const alone = isPaste && this.byKey.size === 0 && this.firstStack;
-    return (alone ? [alone] : [...this.byKey.values()]).map(withoutBlanks);
+    if (alone) tell(alone);
+    return (alone ? [alone.finding] : [...this.byKey.values()]).map(withoutBlanks);
   }
 
   private commit(): void {
     if (!this.latest) return;
-    const { finding, of } = this.latest;
+    const account = this.latest;
+    const { finding, of } = account;
     this.latest = undefined;
-    if (of === 'stack') this.firstStack ??= structuredClone(finding);
+    if (of === 'stack') this.firstStack ??= { ...account, finding: structuredClone(finding) };
     if (of === 'stack' || of === 'pause') return;
+    tell(account);
     const key = bugKey(finding, true);
     const first = this.byKey.get(key);
     // What is kept is copied, because a piece of a line keeps alive the whole chunk that it was cut from.

@@ -52,6 +52,15 @@ async function expectHandled(decode) {
   }
 }
 
+function expectServed(text: string, offset: number) {
+  const document = TextDocument.create('file:///a.crash', 'apple-crash-report', 1, text);
+  hoverAt(document, document.positionAt(offset));
+  for (const { range } of [...diagnosticsOf(document), ...outlineOf(document)]) {
+    expect(range.end.line).toBeLessThan(document.lineCount);
+    expect(range.start.line).toBeLessThanOrEqual(range.end.line);
+  }
+}
+
 describe.each(Object.entries(SAMPLES))('%s, cut and mutated', (_, sample) => {
   it('is decoded or refused', async () => {
     const property = fc.asyncProperty(mutated(sample), (text) =>
@@ -61,15 +70,7 @@ describe.each(Object.entries(SAMPLES))('%s, cut and mutated', (_, sample) => {
   });
 
   it('is served to an editor', () => {
-    const property = fc.property(mutated(sample), fc.nat(sample.length), (text, offset) => {
-      const document = TextDocument.create('file:///a.crash', 'apple-crash-report', 1, text);
-      hoverAt(document, document.positionAt(offset));
-      for (const { range } of [...diagnosticsOf(document), ...outlineOf(document)]) {
-        expect(range.end.line).toBeLessThan(document.lineCount);
-        expect(range.start.line).toBeLessThanOrEqual(range.end.line);
-      }
-    });
-    fc.assert(property, { numRuns: 60 });
+    fc.assert(fc.property(mutated(sample), fc.nat(sample.length), expectServed), { numRuns: 60 });
   });
 });
 
@@ -98,6 +99,11 @@ describe('every kind of input', () => {
       { numRuns: 300 },
     );
   });
+
+  it('is served to an editor when wrapped or shuffled', () => {
+    const texts = fc.oneof(wrapped.chain(mutated), shuffled(all.join('\n').split('\n')));
+    fc.assert(fc.property(texts, fc.nat(500), expectServed), { numRuns: 150 });
+  });
 });
 
 it('decodes or refuses any bytes', async () => {
@@ -125,6 +131,9 @@ it.each([
   'SIGSEGV ',
   'Deallocated ',
   '#1 ',
+  ' in ',
+  'a!',
+  '`',
 ])('gets through a long run of %j', async (unit) => {
   const run = unit.repeat(300_000 / unit.length);
   const thread = DEVICE_CRASH.slice(0, DEVICE_CRASH.indexOf('1   Shop'));

@@ -9,13 +9,15 @@ const HAS_MARKDOWN_ESCAPE = /(?<!\\)\\[_*[\]<>#()+\-.!`{}|~]/;
 const HTML_TAG = /<\/?(?:br|pre|code|p|div|b|i|em|strong|span)(?: [^<>]{0,200})?\/?>/g;
 /** A fence that shares its line with text, and not with the name of a language. */
 const GLUED_FENCE = /^`{3,4}(?![\w+#-]{0,20}\s*$|`)|(?<=[^\s`>])`{3,4}\s{0,8}$/g;
-const NEEDS_CLEANING = /[&<\\^]|[^\t -~]|```/;
+/** Anything but plain ASCII, and any of & < \ ^ ` in that. */
+const NEEDS_CLEANING = /[^\t -%'-;=-[\]_a-~]/;
 const LONGEST_PREFIX = 200;
 
 /** Leaves the spacing and the quotes, so that the line can still be JSON. */
 export function cleanLine(raw: string): string {
   if (!NEEDS_CLEANING.test(raw)) return raw;
-  let line = raw.replace(COLOUR, '').replace(HTML_TAG, '').replace(GLUED_FENCE, '');
+  let line = raw.replace(COLOUR, '').replace(HTML_TAG, '');
+  if (line.includes('```')) line = line.replace(GLUED_FENCE, '');
   if (HAS_MARKDOWN_ESCAPE.test(line)) line = line.replace(MARKDOWN_ESCAPE, '$1');
   // Twice, for text that went through two web pages.
   if (line.includes('&')) line = decodeHTMLStrict(decodeHTMLStrict(line));

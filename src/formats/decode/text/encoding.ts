@@ -1,8 +1,11 @@
+// Written by hand: a log is judged line by line as it streams, and a detecting library names one encoding for a whole buffer.
 import { isAscii, isUtf8, transcode } from 'node:buffer';
 import { UserError } from '../../../core/errors';
 import { CodePageReader } from './code-pages';
 
 const HEAD_BYTES = 4096;
+// eslint-disable-next-line no-control-regex
+const CONTROL = /[\0-\x06\x0e-\x1a]/g;
 const UNPACK = 'Unpack it, and give the log or the crash report that is inside.';
 const COPY_TEXT = 'Copy its text into a plain text file.';
 const GIVE_TEXT = 'Give a log, a crash report (.ips or .crash), a field report (.zombie) or an address.';
@@ -61,6 +64,7 @@ class EightBitDecoder implements ChunkDecoder {
 function utf16Order(head: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
   if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
+  if (!head.includes(0)) return undefined;
   const zerosAt = (parity: number): number => head.filter((byte, index) => byte === 0 && index % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (odd > head.length / 4 && even < odd / 8) return 'utf-16le';
@@ -74,9 +78,9 @@ function decoderFor(start: Buffer): ChunkDecoder {
   const order = utf16Order(head);
   if (order) return new TextDecoder(order);
   // A few control bytes, or a run of zeros where the file was truncated under its writer, still make a log.
-  const bytes = head.some(Boolean) ? head.filter((byte, index) => byte !== 0 || head[index - 1] !== 0) : head;
-  const controls = bytes.filter((byte) => byte < 7 || (byte > 13 && byte < 27)).length;
-  if (controls > 2 && controls > bytes.length / 32) throw new UserError('The input is a binary file.', GIVE_TEXT);
+  const text = head.toString('latin1').replace(head.some(Boolean) ? /\0+/g : /\0/g, '\0');
+  const controls = text.match(CONTROL)?.length ?? 0;
+  if (controls > 2 && controls > text.length / 32) throw new UserError('The input is a binary file.', GIVE_TEXT);
   return new EightBitDecoder();
 }
 
