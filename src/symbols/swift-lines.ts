@@ -15,10 +15,13 @@ interface ReadModule {
   lines: Map<number, Frame[]>;
 }
 
-const STEPS = Array.from({ length: 32 }, (_, index) => 4 * (index + 1));
+/** In bytes. The arguments of one call can take hundreds, all with no line. */
+const STEPS = Array.from({ length: 80 }, (_, index) => (index < 32 ? 4 * (index + 1) : 8 * (index - 15)));
 const MOST_PLACES = 200;
 /** An allocator, a deallocator or an accessor that the compiler wrote has only the line of its declaration. */
 const MAY_BE_IMPLICIT = /(?:f[CD]|v[gsMr]Z?)(?:\.resume\.\d+)?$/;
+
+const RESUMES = /T[QY]\d+_$/;
 
 const completed = new WeakSet<Frame[]>();
 
@@ -95,6 +98,17 @@ async function nameFailedCheck({ module, image, lines }: ReadModule, pc: bigint,
   }
 }
 
+/** The read of an unowned capture just after an await is given the await's line. Its own comes next. */
+async function movePastAwait({ module, image, lines }: ReadModule, returnAddress: bigint, lldbDapPath?: string) {
+  const address = returnAddress - BigInt(module.slide);
+  const [frame] = lines.get(Number(address) - 1) ?? [];
+  if (!image || !frame?.line || !RESUMES.test(frame.function ?? '')) return;
+  const { path, format, arch, buildId } = image;
+  const request = { path, format, arch, buildId, addresses: [hex(address)] };
+  const next = (await readLines([request], lldbDapPath))?.[0]?.[0]?.[0];
+  if (next?.line && next.function === frame.function && next.line > frame.line) frame.line = next.line;
+}
+
 export async function completeSwiftLines(
   modules: ReadModule[],
   evidence: Evidence,
@@ -109,9 +123,15 @@ export async function completeSwiftLines(
       ? (evidence.stacks[each.access?.stack ?? -1]?.frames[0] ?? [])
       : [],
   );
+  const unownedReads = evidence.incidents.flatMap((each) => {
+    const isUnowned = each.type === 'fault' && each.trap?.includes('unowned reference');
+    const frames = isUnowned ? evidence.stacks[each.access?.stack ?? -1]?.frames : [];
+    return frames?.find(({ module = -1 }) => evidence.modules[module]?.app) ?? [];
+  });
   const releasing = releasingCalls(evidence);
   for (const module of own) {
     for (const { address } of traps) await nameFailedCheck(module, BigInt(address), lldbDapPath);
+    for (const { address } of unownedReads) await movePastAwait(module, BigInt(address), lldbDapPath);
     await borrowLines(module, releasing, lldbDapPath);
   }
 }

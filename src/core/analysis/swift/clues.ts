@@ -89,5 +89,3 @@ export function fixAmong(fixes: Fix[]): Pick<Mistake, 'fix' | 'possibleFixes'> {
   const [first, ...others] = fixes.map((fix) => withoutGaps(fix));
   return !first ? {} : others.length > 0 ? { possibleFixes: [first, ...others] } : { fix: first };
 }
-
-export const capitalized = (text: string): string => text.replace(/^[a-z]/, (letter) => letter.toUpperCase());

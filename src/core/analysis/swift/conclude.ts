@@ -4,6 +4,7 @@ import type { Block, Incident } from '../../evidence';
 import { describeBlock, placeIsInDoubt } from '../block-facts';
 import type { Conclusion } from '../conclusion';
 import type { StackReader } from '../symbols';
+import { isLeftInCollection } from './holders';
 import { runtimeFailureIn } from './names';
 
 const COUNTING = /^swift_(retain|release)$/;
@@ -34,8 +35,9 @@ function asDead(block: Block, { access }: Incident, use: SwiftUse): Block {
   const freed = last ?? block.freed ?? (use === 'still-referenced' ? access : undefined);
   const history = block.history &&
     freed && { ...block.history, events: [...events, { ...freed, event: 'dealloc' as const, retainCount: 0 }] };
+  const holders = block.holders?.filter((each) => use !== 'unowned' || !isLeftInCollection(each, block.className));
   // It has never been freed, so no later block can have taken its place.
-  return { ...block, state: 'freed', deallocated: true, reused: false, freed, history };
+  return { ...block, state: 'freed', deallocated: true, reused: false, freed, history, holders };
 }
 
 function plainCrash(incident: Incident, reader: StackReader): Conclusion | undefined {

@@ -2,9 +2,10 @@
 import { userFrame } from '../../frames';
 import type { Explainer } from '../scene';
 import { cluesOf, type Rule } from './clues';
-import { escapedFromDeinit, escapedPointer } from './escapes';
+import { escapedFromDeinit } from './deinit';
 import { isSwiftFile } from './names';
-import { racedOnVariable } from './race';
+import { escapedPointer, keptAfterDeallocation, likelyEscapedPointer } from './pointers';
+import { racedOnCollection, racedOnVariable } from './race';
 import { borrowedAfterDeath, takenTooOften } from './unmanaged';
 import { outlivedItsObject } from './unowned';
 
@@ -14,14 +15,17 @@ const RULES: Rule[] = [
   takenTooOften,
   outlivedItsObject,
   borrowedAfterDeath,
-  racedOnVariable,
+  keptAfterDeallocation,
   escapedPointer,
+  racedOnVariable,
+  racedOnCollection,
+  likelyEscapedPointer,
 ];
 
 export const explainSwift: Explainer = (scene) => {
   const { finding, block } = scene;
-  if (finding.kind === 'crash' || finding.kind === 'uninitialized-use') return undefined;
   const clues = cluesOf(scene);
+  if (finding.kind === 'crash' || finding.kind === 'uninitialized-use') return racedOnCollection(clues);
   // On Apple's systems a class that descends from NSObject is an Objective-C zombie, whichever language uses it.
   if (!block?.swift && !clues.use && !isSwiftFile(userFrame(finding.access)?.file)) return undefined;
   for (const rule of RULES) {

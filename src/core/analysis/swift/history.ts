@@ -8,6 +8,7 @@ import { isCountedByHand } from './unmanaged';
 
 /** How far back a release looks for its retain. It bounds the work on a long history. */
 const MOST_OPEN_RETAINS = 64;
+const LETS_GO = /^(?!\s*(?:let|var)\b).*\s=\s|\.(?:remove|pop)/;
 
 const ownFrames = ({ stack }: HistoryEvent) => stack.frames.filter((frame) => !frame.library && frame.line);
 const isSameLine = (a?: Frame, b?: Frame) => a?.function === b?.function && a?.line === b?.line;
@@ -21,9 +22,13 @@ function frameInSameCall(inner: Frame[], outer: Frame[]): Frame | undefined {
 }
 
 /** A temporary lives for one statement, and a local until its scope ends. Any other retain stored the reference. */
-function cancels(retain: Frame[], release: Frame[], endsScope: boolean): boolean {
+function cancels(retain: Frame[], release: Frame[], statement: string): boolean {
   const [gainedAt, lostAt] = [frameInSameCall(retain, release), frameInSameCall(release, retain)];
-  if (gainedAt) return endsScope || gainedAt.line === release[0]?.line;
+  const endsScope = /^\s*(?:\}|return\b|throw\b)/.test(statement);
+  // The read of a variable has no line of its own, and so may have that of the statement before.
+  const wasReadBefore =
+    gainedAt === retain[0] && (gainedAt?.line ?? NaN) + 1 === release[0]?.line && !LETS_GO.test(statement);
+  if (gainedAt) return endsScope || wasReadBefore || gainedAt.line === release[0]?.line;
   return lostAt !== undefined && lostAt.line === retain[0]?.line;
 }
 
@@ -38,11 +43,10 @@ export function foldCompilerPairs(history: HistoryEvent[], statementOf: (event: 
     if (event.event === 'retain') open.push(index);
     if (event.event !== 'release' || index === death) return;
     const [frames, statement] = [ownFrames(event), statementOf(event)];
-    const endsScope = /^\s*(?:\}|return\b|throw\b)/.test(statement);
     const retain = open.slice(-MOST_OPEN_RETAINS).findLast((each) => {
       const gain = history[each];
       if (!gain || gain.stack.thread !== event.stack.thread || each < death !== index < death) return false;
-      return cancels(ownFrames(gain), frames, endsScope);
+      return cancels(ownFrames(gain), frames, statement);
     });
     const gain = history[retain ?? -1];
     if (retain !== undefined && gain) {

@@ -14,3 +14,9 @@ export function isSwiftBookkeeping({ className }: RawHolder & { in: 'block' }, a
 export function swiftCollectionOf(className: string): string | undefined {
   return /^(?:Array|Dictionary|Set)/.exec(collectionStoredIn(className) ?? '')?.[0].toLowerCase();
 }
+
+/** A collection owns its objects, and does not clear the place of one that it has let go. */
+export function isLeftInCollection(holder: RawHolder, className: string | undefined): boolean {
+  const collection = holder.in === 'block' ? collectionStoredIn(holder.className ?? '') : undefined;
+  return collection === 'Array' || [`<${className}>`, `, ${className}>`].some((end) => collection?.endsWith(end));
+}

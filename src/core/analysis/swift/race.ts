@@ -1,5 +1,5 @@
 // ARC never leaves a strong reference dangling, unless two threads use the variable at once and one of them writes.
-import type { Stack } from '../../finding';
+import type { Fix, Stack } from '../../finding';
 import { type Clues, type Place, placesIn, type Rule, at } from './clues';
 import { mentions, typeDeclaredBy } from './source';
 
@@ -9,7 +9,10 @@ const WRITE = new RegExp(
   String.raw`(?<!\b(?:let|var)\s+|[\w$.])${PATH}(?:\s*[-+]?=(?!=)|\.(?:append|insert|remove|pop|update|merge|sort|reserve|form|replace|swap|reverse|shuffle)\w*\s*[({])|&${PATH}`,
   'g',
 );
+const LAZY = /\blazy\s+(?:[a-z]+(?:\(\w+\))?\s+)*?var\s+(\w+)/g;
 const LATEST_EVENTS = 8;
+/** While a Dictionary or a Set is being changed, this stands in its variable in place of its storage. */
+const PLACEHOLDER = /^0x80{13}[0-9a-f]{2}$/;
 
 interface Touch {
   stack: Stack;
@@ -32,11 +35,16 @@ function touchOf(stack: Stack | undefined, { sources, typeName }: Clues): Touch[
   const accessors = stack.frames
     .slice(0, stack.frames.indexOf(place.frame))
     .map((frame) => ACCESSOR.exec(frame.function ?? ''));
+  // The first read of a lazy property writes it.
+  const isLazy = (name: string) =>
+    sources.filesWith('lazy').some((file) => file.find(LAZY).some(({ match }) => match[1] === name));
   const paths = [...place.statement.matchAll(WRITE)].map(([, assigned, lent]) =>
     (assigned ?? lent ?? '').replace(/\[[^\]]*\]/g, ''),
   );
   const written = [
-    ...accessors.flatMap((match) => (match?.[1] && /setter|modify/.test(match[2] ?? '') ? [match[1]] : [])),
+    ...accessors.flatMap((match) =>
+      match?.[1] && (/setter|modify/.test(match[2] ?? '') || isLazy(match[1])) ? [match[1]] : [],
+    ),
     ...paths.flatMap((path) => path.split(/[?!.]+/).reverse()),
   ];
   return [{ stack, place, written, code: [place.statement, ...accessors.map((match) => match?.[1])].join(' ') }];
@@ -65,8 +73,27 @@ function sharedVariable(name: string, { place }: Touch, { sources }: Clues): str
   return owners.size === 0 ? undefined : owners.size === 1 && owner ? `${owner}.${name}` : name;
 }
 
+const lockingFix = ({ place }: Touch, variable: string): Fix => ({
+  frame: place.frame,
+  advice: `Keep ${variable} in an actor, or hold one lock (a Mutex or an NSLock) for every read and write of it.`,
+});
+
+/** Such a reference dangles with no help from another thread. */
+function usesUnsafeHolder({ finding, sources, usedAt }: Clues): boolean {
+  const names = (finding.holders ?? []).map(({ name }) => name.replace(/ in .*/, '').replace(/.*\./, ''));
+  return names
+    .filter((name) => mentions(usedAt?.statement ?? '', name))
+    .some((name) =>
+      sources
+        .filesWith(name)
+        .flatMap((file) => file.find(/\b(?:let|var)\s+(\w+).*\b(?:Unsafe\w*Pointer|Unmanaged|OpaquePointer)\b/g))
+        .some(({ match }) => match[1] === name),
+    );
+}
+
 export const racedOnVariable: Rule = (clues) => {
   const { finding, events, theObject } = clues;
+  if (usesUnsafeHolder(clues)) return undefined;
   // A plain read may be through any pointer, so only the two threads that it involves count.
   const latest = clues.use
     ? events
@@ -92,13 +119,32 @@ export const racedOnVariable: Rule = (clues) => {
         verdict: bothWrite
           ? `Two threads changed ${variable} at once${places}, so ${theObject} was let go while it was still in use.`
           : `One thread changed ${variable}${at(writer.place)} while another read it${at(other.place)}, so ${theObject} was let go under the reader.`,
-        fix: {
-          frame: writer.place.frame,
-          advice: `Keep ${variable} in an actor, or hold one lock (a Mutex or an NSLock) for every read and write of it.`,
-        },
+        fix: lockingFix(writer, variable),
         racing: writer.stack.thread === finding.access?.thread ? other.stack : writer.stack,
       };
     }
   }
   return undefined;
+};
+
+/** Two signs that only another thread can have caused, though that thread has left no stack. */
+export const racedOnCollection: Rule = (clues) => {
+  const { finding, use } = clues;
+  const [touch] = touchOf(finding.access, clues);
+  const inLibrary = finding.access?.frames.slice(0, touch && finding.access.frames.indexOf(touch.place.frame)) ?? [];
+  const metPlaceholder =
+    PLACEHOLDER.test(finding.address ?? '') &&
+    inLibrary.some((frame) => /\b(?:Dictionary|Set)\b|^swift_isUniquelyReferenced/.test(frame.function ?? ''));
+  // A collection's storage has no deinit that could keep it.
+  const wasRetainedAsItDied = use === 'still-referenced' && finding.className?.endsWith(' buffer');
+  if (!metPlaceholder && !wasRetainedAsItDied) return undefined;
+  const variable = touch?.written.map((name) => sharedVariable(name, touch, clues)).find(Boolean);
+  const subject = variable ?? (metPlaceholder ? 'a Dictionary or a Set' : 'a collection');
+  return {
+    cause: 'race',
+    verdict: metPlaceholder
+      ? `Another thread was changing ${subject} when it was used${at(touch?.place)}.`
+      : `Another thread was using ${subject} when its storage was let go${at(touch?.place)}.`,
+    ...(touch && { fix: lockingFix(touch, variable ?? 'the collection') }),
+  };
 };

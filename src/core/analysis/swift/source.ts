@@ -133,7 +133,7 @@ export class SwiftFile {
 
   /** The lines of the innermost function or closure, or of the code at the top of the file. */
   routineLines(line: number): number[] {
-    const routine = this.scopesAt(line).find((scope) => !CONTROL.test(scope.header) && scope.line < line);
+    const routine = this.scopesAt(line).find((scope) => !isControlFlow(scope) && scope.line < line);
     const all = this.code.map((_, index) => index + 1);
     if (routine) return all.slice(routine.line - 1, routine.endLine);
     const declarations = this.scopes.filter(({ header }) => TYPE.test(header) || FUNCTION.test(header));
@@ -163,6 +163,8 @@ export class SwiftFile {
     return [{ file: this.path, line, before, after }];
   }
 }
+
+export const isControlFlow = (scope: Scope): boolean => CONTROL.test(scope.header);
 
 export const typeDeclaredBy = (scope: Scope | undefined): string | undefined => TYPE.exec(scope?.header ?? '')?.[1];
 

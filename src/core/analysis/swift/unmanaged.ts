@@ -15,10 +15,10 @@ import {
 } from './clues';
 import { mentions } from './source';
 
-const GIVES = /\bpassRetained\s*\(|\.retain\(\)/;
+const GIVES = /\bpassRetained\s*\(\s*([\w.]*)|\.retain\(\)/;
 const TAKES = /\btakeRetainedValue\b|\.(?:auto)?release\(\)/;
-const LENDS = /\bpassUnretained\s*\(\s*([\w.]*)/;
-const BORROWS = /\btakeUnretainedValue\b|\b_withUnsafeGuaranteedRef\b|\bfromOpaque\b/;
+const LENDS = /\b(?:passUnretained|unsafeBitCast(?=\([^,]*,\s*to:\s*(?:Unsafe|Opaque)\w*Pointer))\s*\(\s*([\w.]*)/;
+const BORROWS = /\btakeUnretainedValue\b|\b_withUnsafeGuaranteedRef\b|\bfromOpaque\b|\bunsafeBitCast\b/;
 
 export const isCountedByHand = (statement: string): boolean => GIVES.test(statement) || TAKES.test(statement);
 
@@ -65,6 +65,26 @@ function sitesOf(clues: Clues, pattern: RegExp, near: (Place | undefined)[]): Si
   return places.filter((place) => canBeOurs(place, clues)).map((place) => ({ ...place, times: 1 }));
 }
 
+/** The calls that may have been given the dead object, for when its history shows none. The first group is the argument. */
+function passingsInSource(clues: Clues, pattern: RegExp): Place[] {
+  const files = new Set(['etained', 'unsafeBitCast'].flatMap((text) => clues.sources.filesWith(text)));
+  const all = [...files].flatMap((file) =>
+    file.find(new RegExp(pattern, 'g')).map(({ line, match: [, passed = ''] }) => {
+      return { file, line, frame: file.frameAt(line), statement: file.statementAt(line), passed };
+    }),
+  );
+  const made = placesIn(clues.finding.allocated, clues.sources);
+  const isOurs = ({ file, line, passed }: (typeof all)[number]) =>
+    passed === 'self'
+      ? namesItsType(clues, file.typeAt(line) ?? '')
+      : made.some(
+          (place) =>
+            place.file === file && file.routineLines(place.line).includes(line) && mentions(place.statement, passed),
+        );
+  const ours = all.filter(isOurs);
+  return ours.length > 0 ? ours : all.filter(({ passed }) => passed !== 'self');
+}
+
 const total = (sites: Site[]) => sites.reduce((sum, { times }) => sum + times, 0);
 const callOn = ({ statement }: Place) => (/takeRetainedValue/.test(statement) ? 'takeRetainedValue()' : 'release()');
 
@@ -98,6 +118,14 @@ export const takenTooOften: Rule = (clues) => {
   const { takes, gives, late } = countedByHand(clues);
   const [given, taken] = [total(uniquePlaces(gives)), total(takes) + (late ? 1 : 0)];
   if (takes.length === 0 || taken <= given) return undefined;
+  // The optimiser hands a reference to passRetained with no retain, and so does C to a takeRetainedValue() of its result.
+  const mayBeGivenUnseen = () =>
+    (passingsInSource(clues, GIVES).length > 0 && passingsInSource(clues, LENDS).length === 0) ||
+    takes.every(
+      ({ statement }) => /\)[?!]?\s*\.takeRetainedValue/.test(statement) && !/fromOpaque|Unretained/.test(statement),
+    );
+  if (given === 0 && taken === 1 && (clues.use === 'unowned' || clues.events.length === 0) && mayBeGivenUnseen())
+    return undefined;
   const sites = uniquePlaces(late ? [late, ...takes] : takes);
   const isRepeated = (site: Site) => site.times > 1 || (site.line === late?.line && takes.includes(site));
   const narrowings = [
@@ -130,29 +158,7 @@ export const takenTooOften: Rule = (clues) => {
 function lendings(clues: Clues): Place[] {
   const isKept = ({ statement }: Place) => !/\b(?:print|log|debug)\w*\s*\(/i.test(statement);
   const recorded = sitesInHistory(clues, LENDS).filter(isKept);
-  if (recorded.length > 0) return recorded;
-  const all = clues.sources
-    .filesWith('passUnretained')
-    .flatMap((file) =>
-      file.find(new RegExp(LENDS, 'g')).map(({ line, match }) => ({
-        file,
-        line,
-        frame: file.frameAt(line),
-        statement: file.statementAt(line),
-        lent: match[1] ?? '',
-      })),
-    )
-    .filter(isKept);
-  const made = placesIn(clues.finding.allocated, clues.sources);
-  const isOurs = ({ file, line, lent }: (typeof all)[number]) =>
-    lent === 'self'
-      ? namesItsType(clues, file.typeAt(line) ?? '')
-      : made.some(
-          (place) =>
-            place.file === file && file.routineLines(place.line).includes(line) && mentions(place.statement, lent),
-        );
-  const ours = all.filter(isOurs);
-  return ours.length > 0 ? ours : all.filter(({ lent }) => lent !== 'self');
+  return recorded.length > 0 ? recorded : passingsInSource(clues, LENDS).filter(isKept);
 }
 
 export const borrowedAfterDeath: Rule = (clues) => {
@@ -179,10 +185,13 @@ export const borrowedAfterDeath: Rule = (clues) => {
   const fixes = places.map(({ file, line, frame }): Fix => {
     const advice = late
       ? 'Use passRetained, since the other side calls takeRetainedValue().'
-      : 'Use passRetained and release it after the last use, or take the pointer back before the object dies.';
+      : 'Use Unmanaged.passRetained and release it after the last use, or take the pointer back before the object dies.';
     return { frame, advice, edits: late && file.edit(line, /passUnretained/, 'passRetained') };
   });
-  const lent = places.length === 1 ? `passUnretained${at(places[0])}` : 'An Unmanaged reference';
+  const [only] = places.length === 1 ? places : [];
+  const lent = only
+    ? `${/^\w+/.exec(LENDS.exec(only.statement)?.[0] ?? '')?.[0]}${at(only)}`
+    : 'An Unmanaged reference';
   return {
     cause: 'not-retained',
     verdict: `${lent} did not keep ${theObject} alive, and its last owner let go${at(placeOfDeath(clues))}.`,

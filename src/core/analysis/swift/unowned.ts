@@ -134,7 +134,7 @@ export const outlivedItsObject: Rule = (clues) => {
   const isInDeinit =
     placesIn(clues.finding.access, clues.sources).some(({ frame }) => frame.pc === death?.frame.pc) &&
     clues.finding.access?.frames.some((frame) => frame.function?.endsWith(`${clues.typeName}.deinit`));
-  const ending = isInDeinit ? 'and was read while its deinit ran' : `and its last owner let go${at(death)}`;
+  const ending = isInDeinit ? 'and it was read during deinit' : `and its last owner let go${at(death)}`;
   return {
     cause: 'not-retained',
     verdict: `${subject} did not keep ${clues.theObject} alive, ${ending}.`,
