@@ -84,8 +84,8 @@ const ABORTS: (Verdict & { frame: RegExp; callee?: RegExp; unless?: RegExp })[] 
     message: 'A block was written to after it was freed',
   },
   {
-    frame: /^_*nanov2_allocate_from_block/,
-    callee: /^_*malloc_zone_error$/,
+    frame: /^_*(nanov2_allocate_from_block|nano_malloc_check_clear)/,
+    callee: /^_*(malloc_|nano)zone_error$/,
     kind: 'write-after-free',
     certainty: 'likely',
     message: 'A block was written to after it was freed',

@@ -29,7 +29,10 @@ interface Recursion {
 
 /** The longest run of one cycle of calls near the top of a stack. */
 export function recursionIn(frames: Frame[]): Recursion | undefined {
-  const calls = frames.map((frame, index) => frame.function ?? frame.pc ?? index);
+  // A stripped library gives one name to many functions.
+  const calls = frames.map(
+    ({ function: name, pc, library }, index) => (library ? (pc ?? name) : (name ?? pc)) ?? index,
+  );
   let best: Recursion | undefined;
   for (let start = 0; start < Math.min(DEEPEST_START, calls.length); start++) {
     for (let length = 1; length <= LONGEST_CYCLE; length++) {

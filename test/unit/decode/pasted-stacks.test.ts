@@ -75,6 +75,8 @@ describe('each source', () => {
 
   it.each([
     ["AddressSanitizer's without its first line", PASTED['asan.txt'].replace(/.*\n/, '')],
+    ["AddressSanitizer's behind a test runner's prefix", PASTED['asan.txt'].replace(/^/gm, '12: ')],
+    ["Valgrind's behind a label", PASTED['valgrind.txt'].replace(/^/gm, '[worker] ')],
     ["AddressSanitizer's older wording", PASTED['asan.txt'].replace('Sanitizer:', 'Sanitizer')],
     ["Valgrind's with time stamps", PASTED['valgrind.txt'].replaceAll('==900', '==00:00:00:01.123 900')],
   ])('%s keeps the free', (_, text) => {
@@ -86,6 +88,11 @@ describe('each source', () => {
       'a stack that is numbered from 1, behind a fence',
       '```1 libobjc.A.dylib objc_retain + 4\n2 Shop -[Cart total] (Cart.m:12)```',
       'in objc_retain',
+    ],
+    [
+      "Sentry's JSON with its keys in another order",
+      PASTED['sentry-event.json'].replace(/.*event_id.*\n/, '').replace('clear', 'total'),
+      'objc_release',
     ],
     ["Fabric's title", 'Thread : Crashed: main\n0 Shop 0x4a10 -[Cart total]', 'The program crashed'],
     [
@@ -104,6 +111,18 @@ describe('each source', () => {
       expect.stringContaining(words),
       expect.stringMatching(/total]?$/),
     ]);
+  });
+
+  it("takes none of Bugsnag's long frames for the rest of the one above", () => {
+    const names = ['___pthread_kill', 'abort', 'nanozone_error', '__nano_malloc_check_clear', 'malloc'];
+    const text = lines('SIGABRT', ...names.map((name) => `    /usr/lib/system/libsystem_c.dylib ${name}`));
+    const [{ kind, access }] = decodeText(text).findings;
+    expect([kind, namesIn(access)]).toEqual(['write-after-free', names]);
+  });
+
+  it("does not call Bugsnag's report cut short, which never has images", () => {
+    const header = 'Hardware Model: iPhone9,2\nProcess: Shop\nException Type: EXC_BAD_ACCESS\n\n0 Shop -[Cart total]';
+    expect(decodeText(header)).toEqual({ schemaVersion: 1, findings: [expect.objectContaining({ kind: 'crash' })] });
   });
 
   it('tells apart the crashes in one file, and counts the one that repeats', () => {
@@ -151,6 +170,8 @@ describe('one frame', () => {
       'frame #1: 0x126930 Shop`-[UIView(self=0x10, _cmd="a") shop_load] + 48 at A.m:4',
       '-[UIView shop_load] Shop A.m:4',
     ],
+    ['0 libobjc.A.dylib 0x1a0001c20 objc_msgSend + 32 (:-1)', 'objc_msgSend libobjc.A.dylib'],
+    ['0x0 - Unknown', ''],
     ['libobjc.A.dylib`objc_msgSend:', 'objc_msgSend libobjc.A.dylib'],
   ])('%s', (line, expected) => {
     const { function: name, module, file, line: number } = readFrame(line).frame;
@@ -177,6 +198,11 @@ describe('what is not a zombie', () => {
     ],
   ])('%s is a stack overflow', (_, text) => {
     expect(decodeText(text).findings).toMatchObject([{ kind: 'crash', message: 'The stack overflowed' }]);
+  });
+
+  it('takes no one name of many functions in a stripped library for a recursion', () => {
+    const frames = [1, 2, 3, 4, 5].map((n) => `${n} libswiftCore.dylib 0x2b${n}000 swift_nearestExport + ${n}000`);
+    expect(briefly(lines('Crashed: main', SEND, ...frames))).toEqual(['zombie-message?']);
   });
 
   it('still finds a zombie under a walk of a tree', () => {
@@ -391,6 +417,10 @@ describe('MetricKit', () => {
   it('reads a tree that was saved alone, and does not call it a crash in objc_msgSend', () => {
     const text = JSON.stringify(payload('crashDiagnostics', fault).crashDiagnostics[0].callStackTree, null, 1);
     expect([briefly(text), decodeText(text).findings[0].access.frames.length]).toEqual([['crash?'], 2]);
+  });
+
+  it('reads whole numbers that were written with a point', () => {
+    expect(briefly(PASTED['metrickit.json'].replace(/: (\d+)/g, ': $1.0'))).toEqual([`crash ${BAD_ACCESS}`]);
   });
 
   it('says that a hang is no crash', () => {

@@ -5,7 +5,7 @@ import { type FrameLine, readFrame } from '../stack/frame-lines';
 import { PastedCrash } from '../stack/pasted-crash';
 import { readCue } from '../stack/sources';
 import { WebCells } from '../stack/web-cells';
-import { withoutLogPrefix } from '../text/clean-line';
+import { prefixRemover, withoutLogPrefix } from '../text/clean-line';
 import { readMessage } from './messages';
 import { readStopLine } from './stop-lines';
 
@@ -13,6 +13,7 @@ import { readStopLine } from './stop-lines';
 const LONGEST_GAP = 12;
 const MOST_HELD_MESSAGES = 4;
 const DEBUGGER_FRAME = /^(?:\* )?(?:frame )?#\d/;
+const BEFORE_CHECKER = /^([^=]{1,200} )==\d{1,10}==/;
 const PROMPT = /^\((?:lldb|gdb)\)/;
 /** A table's rule, a fence, or a mark for what was left out. */
 const NO_WORDS = /^[^\p{L}\p{N}]*$|^```/u;
@@ -31,6 +32,8 @@ export class LogReader {
   private held: { verdict: Verdict; line: number; text: string }[] = [];
   private readonly cells = new WebCells();
   private gap = 0;
+  /** Takes off what a test runner or an editor put before each line of a memory checker's report. */
+  private removePrefix?: (line: string) => string;
   lastMessageLine = 0;
 
   constructor(
@@ -44,7 +47,9 @@ export class LogReader {
 
   /** `line` is tidy. */
   read(line: string, number: number): void {
-    const bare = withoutLogPrefix(line);
+    const prefix = line.includes('==') && BEFORE_CHECKER.exec(line)?.[1];
+    if (prefix) this.removePrefix = prefixRemover(prefix);
+    const bare = withoutLogPrefix(this.removePrefix?.(line) ?? line);
     if (NO_WORDS.test(bare)) return;
     const whole = this.cells.read(bare);
     // The line above was the first cell of this frame, and no other text.
@@ -148,6 +153,7 @@ export class LogReader {
     }
     if (++this.gap <= LONGEST_GAP) return;
     this.heading = undefined;
+    this.removePrefix = undefined;
     this.flush();
   }
 }

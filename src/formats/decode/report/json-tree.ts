@@ -55,6 +55,12 @@ export class JsonNode {
 
 const MISSING = new JsonNode(0);
 
+/** A script that saved the report again may have written 11 as 11.0. */
+function wholeNumber(source: string): bigint | undefined {
+  const digits = /^(-?\d{1,20})(?:\.0+)?$/.exec(source)?.[1];
+  return digits === undefined ? undefined : BigInt(digits);
+}
+
 /** Reads as much as it can of JSON that may be cut or damaged. `line` is for the error. */
 export function readJsonTree(text: string, line: number, nesting = LIMITS.nesting): JsonNode {
   const top = new JsonNode(0);
@@ -83,12 +89,14 @@ export function readJsonTree(text: string, line: number, nesting = LIMITS.nestin
     onArrayEnd: end,
     onObjectProperty: (name) => (key = name),
     onLiteralValue(value: string | number | boolean | null, offset, length) {
-      const source = text.slice(offset, offset + length);
       // A value that runs to the very end was cut, and half of an address is a wrong address.
       if (offset + length >= text.length) return;
-      if (typeof value === 'number')
-        add(new JsonNode(offset, /^-?\d{1,20}$/.test(source) ? BigInt(source) : undefined));
-      else add(new JsonNode(offset, value ?? undefined));
+      add(
+        new JsonNode(
+          offset,
+          typeof value === 'number' ? wholeNumber(text.slice(offset, offset + length)) : (value ?? undefined),
+        ),
+      );
     },
   });
   const [root] = top.items;

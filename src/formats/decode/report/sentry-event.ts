@@ -9,7 +9,7 @@ import { tidy } from '../text/clean-line';
 import type { JsonLines } from './json-lines';
 import type { JsonNode } from './json-tree';
 
-export const SENTRY_EVENT_KEY = /"event_id" ?: ?"[\da-f]{32}"/;
+export const SENTRY_EVENT_KEY = /"event_id" ?: ?"[\da-f]{32}"|"exception": ?\{(?:$| ?"values")/;
 
 const LONGEST_VALUE = 4096;
 

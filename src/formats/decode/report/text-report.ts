@@ -94,7 +94,7 @@ export class TextReportReader {
     const allPlaced = markSystemFrames(crash.threads, this.images);
     const frames = framesOf(crashedThread(crash));
     // A crash service gives no header and no images, and nothing is missing from it.
-    const isExcerpt = !fields.has('Process') && !fields.has('Incident Identifier') && frames.length > 0;
+    const isExcerpt = !crash.process && !fields.has('Incident Identifier') && frames.length > 0;
     crash.cut ||= !isExcerpt && (this.images.length === 0 || (!allPlaced && this.section !== 'done'));
     if (!crash.exception.type && familyOf(frames) === 'linux') crash.apple = false;
     return crash.exceptionLine !== undefined || crash.crashedThread !== undefined ? crash : undefined;

@@ -18,7 +18,7 @@ const ENDINGS = [
   /(?<! )\((?<file>[^\s():]{1,400}\.(?:swift|mm?|c|cc|cpp|h)):(?<line>\d{1,9})(?::\d{1,9})?\)$/,
   / from (?<module>\/\S{1,400})$/,
   /(?:^| )\((?<file>[^()]{1,400}?)(?::| line )(?<line>\d{1,10})(?::\d{1,9})?\)(?: \+ \d{1,20})?$/,
-  / \((?:<compiler-generated>|Unknown(?: Source)?|[^()\s]{1,400}\.(?:swift|mm?|c|cpp):?)\)$/,
+  / \((?:[^()\s]{0,400}:-1|:0|<compiler-generated>|Unknown(?: Source)?|[^()\s]{1,400}\.(?:swift|mm?|c|cpp):?)\)$/,
   / at (?<file>(?:(?! at )[^:]){1,400}):(?<line>\d{1,9})(?::\d{1,9})?$/,
   / (?<file>[^\s:()]{1,400}):(?<line>\d{1,9})(?::\d{1,9})?$/,
   / at (?:\/?\/?<compiler-generated>|\S{1,400}\.swift)$| \S{1,400}\.(?:c|cpp)\.o$/,
@@ -121,7 +121,7 @@ function standingOf(
 export function readFrame(line: string): FrameLine | undefined {
   let text = line.slice(0, LONGEST_LINE);
   // The cells of a table.
-  if (text.includes('| ')) text = text.replace(/^\| | \|$/g, '').replaceAll(' | ', ' ');
+  if (text.includes('| ')) text = text.replace(/^\| | ?\|$/g, '').replaceAll(' | ', ' ');
   for (const shape of FRAME_SHAPES) {
     const match = shape.start.exec(text);
     if (!match) continue;

@@ -54,7 +54,7 @@ export const FRAME_SHAPES: FrameShape[] = [
   // The swift-backtrace package: '0x55b27c75a9a8, Card.charge() -> () at /src/Card.swift:11'
   shape(/POINTER, (?!0[xX])(?=.{1,2000} at \S{1,400}:\d+$)/, { leavesGaps: true }),
   // Mono: '0x10d6dd5a5 - /usr/lib/libobjc.A.dylib : objc_msgSend'
-  shape(/POINTER - (?<module>[^:]{1,400}) :(?: |$)/),
+  shape(/POINTER - (?<module>Unknown$|[^:]{1,400}(?= :(?: |$)))(?: : ?)?/),
   // glibc's backtrace_symbols: './shop(cart_total+0x1a) [0x4005d6]'
   shape(/(?<module>[^\s(]{1,400})\((?=[^\s()]{0,400}\) ?\[POINTER\]$)/),
   // Sentry: 'libobjc.A 0x187152bbc objc_msgSend', 'File "Cart.m", line 12, in -[Cart total]', '?, in objc_msgSend'

@@ -10,13 +10,15 @@ const NUMBERED_FRAME = anyOf([
   /#\d{1,7}\s+(?!in )\S|(?:\* )?frame #\d/,
   /(?:at|by) 0x\w+: |0x\w+ +(?:-|in)(?: (?!thread)|$)/,
 ]);
-const UNNUMBERED_FRAME = anyOf([/[A-Za-z][\w.+]*\s*0x\w{8,}(?:\s|$)|File "|\?, in |\/\S+\s+_*[a-z]+_|\w+ [-+]\[/]);
+const UNNUMBERED_FRAME = anyOf([
+  /[A-Za-z][\w.+]*\s*0x\w{8,}(?:\s|$)|File "|\?, in |[\w./+-]*\/[\w.+-]+(?::\d+){0,2}\s+[-+]?[\w[]|\w+ [-+]\[/,
+]);
 const OTHER_START = anyOf([
   // A field, a thread's title, a register and a debugger's variable
   /[A-Z][a-z]+(?:[ /][A-Za-z]+){0,3}:(?:\s|$)|\*? ?[Tt]hread #?\d/,
   /(?:[xr]\d+|[re]?[a-ds][isxp]|[fi]p|lr|pc|far|rip): 0x\w{8}|\w+ = |No (?:locals|symbol)/,
   // A time stamp, a prefix, a prompt and a rule
-  /\d{4}-\d\d-|.{0,80}?\d\d:\d\d:\d|[\w-]{1,60}[-_]\d \| |==\d+==|\((?:lldb|gdb)\)|-> {2}|```|-- \| |[-=]{4}|\.\.\.$|$/,
+  /\d{4}-\d\d-|.{0,80}?\d\d:\d\d:\d|[\w-]{1,60}[-_]\d \| |==\d+==|\((?:lldb|gdb)\)|-> {2}|```|--\s[\s|-]|[-=]{4}|\.\.\.$|$/,
 ]);
 
 /** It is never the rest of another line. */
