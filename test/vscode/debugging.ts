@@ -27,6 +27,9 @@ int main(int argc, char **argv) {
   free(block);
 }`;
 
+const HEALTHY = `#include <stdlib.h>
+int main(void) { free(malloc(8)); }`;
+
 const launch = (name: string, type: string, program: string, more = {}) => ({
   name,
   type,
@@ -42,6 +45,7 @@ describe('debugging', () => {
   beforeAll(async () => {
     const configurations = [
       launch('Waits', 'lldb-zombie', 'waits', { scribble: 'off' }),
+      launch('Healthy', 'lldb-zombie', 'healthy'),
       launch('No adapter', 'lldb-zombie', 'waits', { lldbDapPath: '/no/lldb-dap' }),
       launch('Of CodeLLDB', 'lldb', 'echoes', {
         args: '"two words"',
@@ -51,14 +55,30 @@ describe('debugging', () => {
       }),
       launch('Of LLVM', 'lldb-dap', 'zombie', { runInTerminal: true }),
     ];
-    const sources = { 'waits.c': WAITS, 'echoes.c': ECHOES, '.env': 'FROM_FILE=file', 'in put': 'typed' };
+    const sources = {
+      'waits.c': WAITS,
+      'echoes.c': ECHOES,
+      'healthy.c': HEALTHY,
+      '.env': 'FROM_FILE=file',
+      'in put': 'typed',
+    };
     folderWith(
       { ...sources, '.vscode/launch.json': { configurations }, '.vscode/settings.json': { 'lldbZombie.guard': 'off' } },
       folder,
     );
-    for (const name of ['waits', 'echoes']) compile(join(folder, `${name}.c`), { output: join(folder, name) });
+    for (const name of ['waits', 'echoes', 'healthy'])
+      compile(join(folder, `${name}.c`), { output: join(folder, name) });
     compile(casePath('zombie-message.m'), { output: join(folder, 'zombie') });
     await openFolder(folder);
+  });
+
+  test('a quiet run that guarded nothing says so, in the debug console and in the view', async () => {
+    const gap = /0 of \d+ freed blocks? were guarded.*Use "guard": "all"/;
+    await ui.debug('Healthy');
+    await textOf(ui.page.locator('.repl')).toMatch(gap);
+    await ui.command('Focus on Findings View');
+    await textOf(ui.view('Findings')).toMatch(gap);
+    await ui.command('Clear Findings');
   });
 
   test('a toggle changes the running program, and is remembered', async () => {
