@@ -34,7 +34,7 @@ async function stopAtFinding(ui: Workbench, configuration: string): Promise<void
   await ui.page.locator('.exception-widget').waitFor({ timeout: 300_000 });
   await ui.lifetime().locator('.chart').waitFor();
   await ui.setSideBarWidth(440);
-  await ui.setViewTop('Quarantine', 835);
+  await ui.setViewTop('Quarantine', 820);
   await ui.setViewTop('Lifetime', 270);
   await ui.page.mouse.move(0, 0);
 }
@@ -83,7 +83,7 @@ async function take(set: keyof typeof SETS, scratch: string, vsix: string): Prom
   const vscode = await launchVsCode({ profile, vsix, settings: SETTINGS, needsSwift: set === 'swift' });
   try {
     const ui = await new Workbench(await vscode.open(folder)).ready();
-    await ui.page.setViewportSize({ width: 1400, height: 940 });
+    await ui.page.setViewportSize({ width: 1400, height: 980 });
     await SETS[set](ui, folder).catch(async (error: unknown) => {
       await ui.page.screenshot({ path: `dist/failures/${set}.png` });
       throw new Error(`The window is in dist/failures/${set}.png.`, { cause: error });
