@@ -8,7 +8,7 @@ import type { Report } from '../../core/finding';
 import type { Toggles } from '../../core/options';
 import { readTraceablePoison } from '../../core/poison';
 import { type Engine, type EngineContext, Obstacle, type Stop, type StopVerdict } from '../engine';
-import { callFunction } from '../lldb';
+import { callFunction, selectThread } from '../lldb';
 import { findDeadBlocks } from './dead-blocks';
 import { hasRuntime, joinSession, leaveSession } from './entry-points';
 import { Expressions } from './expressions';
@@ -120,6 +120,8 @@ export class RuntimeEngine implements Engine {
     await lldb.command(`process handle --pass ${this.isDyingOfTrap} SIGTRAP`);
     // Its report could not be stored, so the runtime has printed it.
     if (!evidence || !incident) return { type: 'plain' };
+    // Swift's LLDB may leave another thread selected, and the console's commands would be about that one.
+    await selectThread(lldb, stop.threadId).catch(() => {});
     const [locals] = await Promise.all([findLocalHolders(lldb, incident.blocks), this.context.lookAhead(evidence)]);
     this.locals.set(evidence.incidents.length - 1, locals);
     return { type: 'finding', canGoOn: canGoOn(incident) };

@@ -8,6 +8,8 @@ const MAX_FRAMES = 32;
 const MAX_HOLDERS = 16;
 const FRAME_WITH_SOURCE = /^[ *]+frame #(\d+): (0x[0-9a-f]+) .* at .+?:([1-9]\d*)(?::\d+)?(?: \[\w+\])*$/gm;
 const SYSTEM_LIBRARY = /^\/(?:lib|usr\/lib|System\/)/;
+/** The insides of Swift's pointers and optionals, which no source names. */
+const SWIFT_WRAPPERS = /(?:\.(?:_rawValue|_value|_position|some))*\._rawValue$|\.some$/;
 const LIST_VARIABLES =
   'frame variable --flat --raw-output --location --show-declaration --dynamic-type no-dynamic-values';
 
@@ -44,7 +46,9 @@ export function pointersIn(listing: string, line: number): { name: string; place
     // As in "list.c:3: 0x00007fffffffe588: node.next = 0x0000555555556004". Only a variable's first row has its line.
     declaredAt = Number(/^[^=]*?\.\w+:(\d+)(?::\d+)?: /.exec(row)?.[1] ?? declaredAt);
     const [, place, name, value] = /^[^=]*?(?:(0x[0-9a-f]+): +)?(\S+) = (0x[0-9a-f]+)\b/.exec(row) ?? [];
-    return name && value && declaredAt <= line ? [{ name, place, value: BigInt(value) }] : [];
+    return name && value && declaredAt <= line
+      ? [{ name: name.replace(SWIFT_WRAPPERS, ''), place, value: BigInt(value) }]
+      : [];
   });
 }
 
