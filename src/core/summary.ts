@@ -32,6 +32,11 @@ export function firstFiles(finding: Partial<Finding>, most: number): string[] {
   return more > 0 ? [...shown, `… ${plural(more, 'more file')}`] : shown;
 }
 
+/** Where the block is known, the fault was only the means of catching the use. */
+export function exceptionNames({ exception, allocated, freed }: Partial<Finding>): string[] {
+  return allocated || freed ? [] : [exception?.signal, exception?.type].filter((name) => name !== undefined);
+}
+
 /** '14 times in 12 files', or nothing for what happened once. */
 export function howOften(finding: Partial<Finding>): string | undefined {
   const [count, files] = [finding.count ?? 1, fileCountOf(finding)];

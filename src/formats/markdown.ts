@@ -3,7 +3,7 @@ import type { Finding, Fix, Frame, HistoryEvent, Stack } from '../core/finding';
 import { baseName, nameOf, placeOf, userFrame } from '../core/frames';
 import { causeOf, diffText, fixesOf, fixLabel, otherSuspects, shownStacks, whereOf } from '../core/mistake';
 import { markdownText, printable } from '../core/safe-text';
-import { firstFiles, howOften } from '../core/summary';
+import { exceptionNames, firstFiles, howOften } from '../core/summary';
 import { threadName } from './text-stack';
 
 const MOST_FRAMES = 20;
@@ -39,13 +39,12 @@ export function mistakeMarkdown(finding: Finding): string[] {
 }
 
 function facts(finding: Finding): string {
-  const { kind, certainty, size, exception, process } = finding;
+  const { kind, certainty, size, process } = finding;
   const about = [
     `${kind}, ${certainty}`,
     howOften(finding),
     size !== undefined && plural(size, 'byte'),
-    exception?.signal,
-    exception?.type,
+    ...exceptionNames(finding),
     process && `in ${process.name}`,
   ];
   const item = (label: string, text: string) => `- ${labelled(label, text)}`;

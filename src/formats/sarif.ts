@@ -29,9 +29,12 @@ function message(text: string): Sarif.Message {
   return { text: escaped.includes('](') ? escaped.replace(/[\\[\]]/g, '\\$&') : escaped };
 }
 
+const isOutside = (file: string, root: string): boolean =>
+  isAbsolute(file) && relative(root, file).split(sep)[0] === '..';
+
 function artifact(file: string, root: string): Sarif.ArtifactLocation {
+  if (isOutside(file, root)) return { uri: pathToFileURL(file).href };
   const path = isAbsolute(file) ? relative(root, file) : file;
-  if (isAbsolute(file) && path.split(sep)[0] === '..') return { uri: pathToFileURL(file).href };
   const wellFormed = Buffer.from(path).toString();
   return { uri: wellFormed.split(sep).map(encodeURIComponent).join('/'), uriBaseId: ROOT_ID };
 }
@@ -49,8 +52,9 @@ function location(frame: Frame, root: string, text?: string): Sarif.Location {
 }
 
 /** Code scanning refuses a result with no file. With no source, that is the decoded report, or else the program. */
-function mainPlace({ origin, process }: Finding, frames: Frame[]): Frame {
-  const inSource = frames.find((frame) => frame.file && !frame.library);
+function mainPlace({ origin, process }: Finding, frames: Frame[], root: string): Frame {
+  // A decoded frame often has the path of another machine.
+  const inSource = frames.find(({ file, library }) => file && !library && !(origin && isOutside(file, root)));
   if (inSource) return inSource;
   const [frame = {}] = frames;
   if (origin) return { ...frame, file: origin.file ?? 'stdin', line: origin.line };
@@ -109,7 +113,7 @@ function result(finding: Finding, identity: string, root: string): Sarif.Result 
     level: certainty === 'certain' ? 'error' : 'warning',
     message: message(resultText(finding)),
     occurrenceCount: Math.max(1, finding.count),
-    locations: [location(mainPlace(finding, frames), root)],
+    locations: [location(mainPlace(finding, frames, root), root)],
     fixes: edited.length > 0 ? edited.map((fix) => sarifFix(fix, root)) : undefined,
     // These too must each have a file.
     relatedLocations: [...fixes, ...story, ...suspects]

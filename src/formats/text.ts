@@ -2,7 +2,7 @@ import { plural } from '../core/analysis/wording';
 import { coverageNote } from '../core/coverage';
 import type { AddressInfo, BlockFacts, Finding, Report } from '../core/finding';
 import { shownStacks } from '../core/mistake';
-import { firstFiles, howOften, summaryOf, unreadSentence } from '../core/summary';
+import { exceptionNames, firstFiles, howOften, summaryOf, unreadSentence } from '../core/summary';
 import { mistakeRows } from './text-fix';
 import { historyRows } from './text-history';
 import { stackRows } from './text-stack';
@@ -40,10 +40,8 @@ function originRows(finding: Finding): Row[] {
 
 function contextRows(finding: Finding): Row[] {
   const { address, registers = {}, process } = finding;
-  // Where the block is known, the fault was only the means of catching the use.
   const isTraced = finding.allocated !== undefined || finding.freed !== undefined;
-  const exception = isTraced ? undefined : finding.exception;
-  const raised = [exception?.signal, exception?.type].filter(Boolean).join(', ');
+  const raised = exceptionNames(finding).join(', ');
   const values = Object.entries(registers).map(([name, value]) => `${name} = ${value}`);
   return [
     ...labelled('address', address && !isTraced && !finding.message.includes(address) ? [address] : []),

@@ -3,7 +3,7 @@ import { labelledStacks, plural } from '../../core/analysis/wording';
 import type { AddressInfo, Finding, FoldedEvents, Frame, HistoryEventKind, Stack } from '../../core/finding';
 import { nameOf, userFrame } from '../../core/frames';
 import { causeOf, type DiffLine, diffOf, fixesOf, fixLabel, otherSuspects } from '../../core/mistake';
-import { howOften } from '../../core/summary';
+import { exceptionNames, howOften } from '../../core/summary';
 import { threadName } from '../../formats/text-stack';
 import { suspectLabel } from '../findings/story';
 
@@ -127,8 +127,7 @@ export function lifetimeOf(subject: Finding | AddressInfo, reportNotes: string[]
     facts.certainty === 'likely' && 'likely, not certain',
     howOften(facts),
     facts.size !== undefined && plural(facts.size, 'byte'),
-    facts.exception?.signal,
-    facts.exception?.type,
+    ...exceptionNames(facts),
   ];
   return {
     heading: 'message' in subject ? subject.message : [subject.address, subject.summary].filter(Boolean).join(': '),

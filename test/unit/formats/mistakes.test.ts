@@ -130,6 +130,8 @@ describe('a decoded crash', () => {
     expect(placeOf({ ...crash, origin: { line: 7 } })).toBe('stdin:7');
     expect(placeOf({ ...crash, process: { name: 'shop' } })).toBe('shop:1');
     expect(placeOf(bare)).toBe('stdin:1');
+    const elsewhere = { frames: [{ function: 'total', file: '/src/cart.c', line: 4 }] };
+    expect(placeOf({ ...bare, access: elsewhere, origin: { file: '/repo/asan.txt', line: 2 } })).toBe('asan.txt:2');
   });
 });
 
