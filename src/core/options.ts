@@ -43,7 +43,7 @@ export const OPTIONS = {
     default: 'auto',
     toggle: true,
     description:
-      'Blocks get pages of their own, which fault on any use once freed. Auto guards the first blocks of every allocation site and samples the rest.',
+      'Blocks get pages of their own, which fault on any use once freed. Auto guards every block of a short run, then the first blocks of each allocation site and a sample of the rest.',
   },
   history: {
     type: 'boolean',
@@ -75,7 +75,8 @@ export const OPTIONS = {
     minimum: 1,
     maximum: 1 << 30,
     default: 1024,
-    description: 'Do not hold blocks larger than this many kilobytes.',
+    description:
+      'A freed block larger than this many kilobytes gives its memory back at once. One over 128 KB is still guarded.',
   },
   classes: { type: 'patterns', description: 'Watch only the objects of these classes. * matches any text.' },
   ignoreClasses: { type: 'patterns', description: 'Do not watch the objects of these classes. * matches any text.' },

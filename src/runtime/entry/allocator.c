@@ -133,6 +133,7 @@ FAST void dress(struct slot slot) {
   uint8_t scribble = session->scribble;
   bool traceable = scribble == SCRIBBLE_TRACEABLE, fills = scribble != SCRIBBLE_OFF;
   if (LIKELY(fills)) fill_memory(slot.start, block_size(slot), fill_word(PLAIN_FREED, traceable ? block->tag : 0));
+  if (UNLIKELY(!fills) && !some_lack_fill) some_lack_fill = true;
   if (block->flags & TRAPS_MESSAGES) write_trap_isa(block, object_in(slot));
   // Only now, or a fork or an exit in another thread would take a fill that is half done for damage.
   if (LIKELY(fills)) STORE(block->flags, block->flags | (traceable ? FILLED_TRACEABLE : FILLED_PLAIN));
@@ -142,6 +143,7 @@ FAST bool fits_quarantine(size_t size) { return size <= options.max_block_bytes 
 
 // Filling a block that is too large to hold would take all its memory again.
 void dress_dead_block(struct slot slot) {
+  if (has_own_pages(slot)) slot.span->has_fills = true;
   if (slot.size_class != LARGE_CLASS || block_size(slot) <= options.max_block_bytes)
     dress(slot);
   else if (slot.block->flags & TRAPS_MESSAGES)
@@ -184,7 +186,7 @@ SLOW static void bury_with_own_pages(struct thread *thread, struct slot slot) {
   bool closed = end_guarded_life(slot, wanted && session->guard != GUARD_OFF);
   if (watching) count_free(thread, closed);
   if (closed || (wanted && fits)) {
-    if (!closed) dress(slot);
+    if (!closed) dress_dead_block(slot);
     hold_block(thread, block, slot.start, footprint_of(slot));
     return;
   }
@@ -246,7 +248,9 @@ size_t allocated_size(const void *pointer) {
 // take quadratic time, so a busy site's block stays where it is while it fits.
 static bool may_stay(struct slot slot, size_t size, const struct site *site) {
   if (size > slot_capacity(slot) || (is_guard_class(slot.size_class) && session->guard == GUARD_ALL)) return false;
-  if (size < slot_capacity(slot) / 2 && slot_capacity(slot) > 32) return false;
+  // A large block may have been given more than twice its size to grow in.
+  size_t least = slot_capacity(slot) / (slot.size_class == LARGE_CLASS ? 3 : 2);
+  if (size < least && slot_capacity(slot) > 32) return false;
   if (slot.size_class == LARGE_CLASS && size > slot_capacity(slot) - page_size()) return false;
   return !watching || !fits_quarantine(block_size(slot)) || site->allocations >= BUSY_SITE;
 }

@@ -8,7 +8,12 @@
 // A pointer to a block's end is that block's, if the slot reaches so far. Anything else is an overrun of another.
 static bool belongs_to(struct slot slot, uintptr_t address) { return address - slot.start <= block_size(slot); }
 
-SLOW bool is_either_held(struct use a, struct use b) { return is_either_held_inline(a, b); }
+static bool is_held(struct use use) {
+  const struct block *block = use.is_followed ? slot_at((uintptr_t)use.pointer).block : NULL;
+  return UNLIKELY(block && block->state == BLOCK_HELD);
+}
+
+SLOW bool is_either_held(struct use a, struct use b) { return is_held(a) || is_held(b); }
 
 SLOW static void report_use(struct opened_blocks *call, const char *function, struct use use) {
   KEEP_ERRNO;
@@ -32,5 +37,5 @@ SLOW static void report_use(struct opened_blocks *call, const char *function, st
 }
 
 SLOW void check_use(struct opened_blocks *call, const char *function, struct use use) {
-  if (is_use_of_held_block(use)) report_use(call, function, use);
+  if (is_held(use)) report_use(call, function, use);
 }

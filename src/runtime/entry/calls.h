@@ -4,6 +4,7 @@
 
 #include "../heap/heap.h"
 #include "../os/interpose.h"
+#include "../traps/fill.h"
 #include "reopen.h"
 
 FAST void end_call(struct opened_blocks *call) {
@@ -28,16 +29,16 @@ struct use {
 // Reports the use of a dead block. If the program is to go on, the block is open until the end of the CALL.
 void check_use(struct opened_blocks *call, const char *function, struct use);
 
-FAST bool is_use_of_held_block(struct use use) {
-  struct slot slot = use.is_followed ? slot_at((uintptr_t)use.pointer) : (struct slot){0};
-  return UNLIKELY(slot.block && slot.block->state == BLOCK_HELD);
+bool is_either_held(struct use, struct use);
+
+// For a function that is sure to touch the memory. Its contents show a fill, and the record is often out of the cache.
+FAST bool may_be_held(struct use use) {
+  uint8_t size_class = (uint8_t)page_map_entry((uintptr_t)use.pointer);
+  if (!size_class || !use.is_followed) return false;
+  return UNLIKELY(size_class >= SMALL_CLASSES || some_lack_fill || looks_filled((uintptr_t)use.pointer));
 }
 
-// The same test, inlined or not. Inlining it everywhere would double the time that the runtime takes to build.
-FAST bool is_either_held_inline(struct use a, struct use b) {
-  return is_use_of_held_block(a) || is_use_of_held_block(b);
-}
-bool is_either_held(struct use, struct use);
+FAST bool may_either_be_held(struct use a, struct use b) { return may_be_held(a) || may_be_held(b); }
 
 // The usual path ends in a jump to the original, and the other is kept out of its way.
 #define CHECK_TWO_USES(test, shown, type, name, parameters, arguments, first, second, ...) \
@@ -46,7 +47,7 @@ bool is_either_held(struct use, struct use);
     if (UNLIKELY(test(first, second))) return checked_##name arguments;                    \
     return ORIGINAL(name) arguments;                                                       \
   }                                                                                        \
-  SLOW __attribute__((cold)) static type checked_##name parameters {                       \
+  SLOW static type checked_##name parameters {                                             \
     CALL(call);                                                                            \
     check_use(&call, #shown, first);                                                       \
     check_use(&call, #shown, second);                                                      \
@@ -59,4 +60,4 @@ bool is_either_held(struct use, struct use);
 #define CHECKED_AS(shown, ...) CHECK_TWO_USES(is_either_held, shown, __VA_ARGS__, READS(NULL, 0), )
 // For the few that programs call all the time.
 #define CHECKED_INLINE(type, name, ...) \
-  CHECK_TWO_USES(is_either_held_inline, name, type, name, __VA_ARGS__, READS(NULL, 0), )
+  CHECK_TWO_USES(may_either_be_held, name, type, name, __VA_ARGS__, READS(NULL, 0), )

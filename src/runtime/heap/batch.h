@@ -17,3 +17,9 @@ struct batch {
   size_t count, bytes;
   struct held_block blocks[BATCH_BLOCKS];
 };
+
+// Blocks that the quarantine has given up, and that this thread is to let go. Those before `next` are gone.
+struct leaving_blocks {
+  size_t next, count;
+  uintptr_t starts[4 * BATCH_BLOCKS];
+};

@@ -40,9 +40,10 @@ struct span {
   uint16_t sweep;             // where the search for a free bit goes on
   uint8_t size_class;
   bool emptying;
-  bool frozen;    // it hands out no more slots
-  uint8_t arena;  // of a packed span
-  uint8_t pages;  // of a large one
+  bool frozen;     // it hands out no more slots
+  bool has_fills;  // though its slots have pages of their own
+  uint8_t arena;   // of a packed span
+  uint8_t pages;   // of a large one
   struct span *previous, *next;
   size_t length, large_size;
   struct block blocks[];

@@ -6,7 +6,7 @@
 #include "slots.h"
 
 // A short run's blocks are always frozen.
-enum { FEW_LIVE_BLOCKS = 32768 };
+enum { FEW_LIVE_BLOCKS = 32768, FORKS_BETWEEN_SWEEPS = 16 };
 
 static struct shared_pages copies[MOST_ARENAS];
 
@@ -71,7 +71,23 @@ static bool prefers_freezing(bool has_other_threads) {
   return live <= FEW_LIVE_BLOCKS || (has_other_threads && live * page_size() < os_memory_room().left / 2);
 }
 
+static void sweep_span(struct span *span, void *survey) {
+  os_unmap_unwritten_pages(survey, first_page_of(span), span->length);
+}
+
+// A fork copies the entry of every page that a frozen view has mapped, and one read maps sixteen.
+static void sweep_frozen_arenas(void) {
+  struct page_survey survey;
+  if (!os_begin_page_survey(&survey)) return;
+  for (struct packed_arena *arena = packed_arenas; arena < packed_arenas + packed_arena_count; arena++)
+    if (arena->start && arena->frozen) each_packed_span(arena, sweep_span, &survey);
+  os_end_page_survey(&survey);
+}
+
 void prepare_packed_fork(bool has_other_threads) {
+  static size_t forks;
+  if (++forks % FORKS_BETWEEN_SWEEPS == 0 && packed_arena_count && !has_other_threads)
+    os_run_alone(sweep_frozen_arenas);
   if (os_fork_copies_views() || !has_open_arena()) return;
   bool freezes = prefers_freezing(has_other_threads);
   for (size_t index = 0; index < packed_arena_count; index++) {

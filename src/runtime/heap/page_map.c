@@ -2,9 +2,19 @@
 #include "../os/pages.h"
 #include "heap.h"
 
-enum { LEAF_ENTRIES = 1 << LEAF_BITS, ONCE_HEAP = 1 << 8 };
+enum { LEAF_ENTRIES = 1 << LEAF_BITS, PART_ENTRIES = LEAF_ENTRIES / 64, ONCE_HEAP = 1 << 8 };
 
 uint32_t *page_map[1 << (ADDRESS_BITS - GRANULE_BITS - LEAF_BITS)];
+
+// A bit for each leaf, and for each part of one, where a span has ever started. Reading all the map would cost each
+// child of fork some hundred page faults at its exit.
+static uint64_t used_leaves[COUNT_OF(page_map) / 64], used_parts[COUNT_OF(page_map)];
+
+static void note_start(uintptr_t header) {
+  uintptr_t top = header >> (GRANULE_BITS + LEAF_BITS), part = (header >> GRANULE_BITS) % LEAF_ENTRIES / PART_ENTRIES;
+  __atomic_fetch_or(&used_parts[top], (uint64_t)1 << part, __ATOMIC_RELEASE);
+  __atomic_fetch_or(&used_leaves[top / 64], (uint64_t)1 << top % 64, __ATOMIC_RELEASE);
+}
 
 static uint32_t *entry_for(uintptr_t address) {
   uint32_t **place = &page_map[address >> (GRANULE_BITS + LEAF_BITS)];
@@ -31,6 +41,7 @@ bool enter_span(struct span *span) {
     was_heap_before |= *entry != 0;
   }
   for (size_t index = 0; was_heap_before && index < span->count; index++) span->blocks[index].flags = SLOT_REUSED;
+  note_start(header);
   STORE(*entry_for(header), span->size_class);
   for (uintptr_t at = first; at < first + span->length; at += GRANULE)
     STORE(*entry_for(at), (uint32_t)((at - header) >> GRANULE_BITS) << 8 | span->size_class);
@@ -43,13 +54,21 @@ void forget_span(const struct span *span) {
   if (first != (uintptr_t)span) STORE(*entry_for((uintptr_t)span), 0);
 }
 
+static bool each_span_in_part(uintptr_t top, uintptr_t part, bool (*visit)(struct span *, void *), void *context) {
+  for (uintptr_t index = part * PART_ENTRIES; index < (part + 1) * PART_ENTRIES; index++) {
+    uint32_t entry = LOAD(page_map[top][index]);
+    bool starts_a_span = entry > 0 && entry <= LARGE_CLASS;
+    if (starts_a_span && !visit((struct span *)((top << LEAF_BITS | index) << GRANULE_BITS), context)) return false;
+  }
+  return true;
+}
+
 void each_span(bool (*visit)(struct span *, void *context), void *context) {
-  for (uintptr_t top = 0; top < COUNT_OF(page_map); top++) {
-    uint32_t *leaf = LOAD(page_map[top]);
-    for (uintptr_t index = 0; leaf && index < LEAF_ENTRIES; index++) {
-      uint32_t entry = LOAD(leaf[index]);
-      bool starts_a_span = entry > 0 && entry <= LARGE_CLASS;
-      if (starts_a_span && !visit((struct span *)((top << LEAF_BITS | index) << GRANULE_BITS), context)) return;
+  for (uintptr_t word = 0; word < COUNT_OF(used_leaves); word++) {
+    for (uint64_t leaves = LOAD(used_leaves[word]); leaves; leaves &= leaves - 1) {
+      uintptr_t top = word * 64 + (uintptr_t)__builtin_ctzll(leaves);
+      for (uint64_t parts = LOAD(used_parts[top]); parts; parts &= parts - 1)
+        if (!each_span_in_part(top, (uintptr_t)__builtin_ctzll(parts), visit, context)) return;
     }
   }
 }

@@ -2,6 +2,7 @@
 
 #include "closing.h"
 #include "departed.h"
+#include "packed.h"
 #include "spare_pages.h"
 
 struct span_list {
@@ -99,7 +100,7 @@ static void put_back(struct slot slot) {
     shelf->free -= span->count;
     retire_span(span);
   } else if (!span->emptying && shelf->free > shelf->displaced + shelf->taken / 8 + span->count) {
-    set_emptying(shelf, span, true);
+    if (!is_packed_class(slot.size_class)) set_emptying(shelf, span, true);
   }
 }
 
@@ -113,17 +114,21 @@ void withdraw_span(struct span *span) {
   span->frozen = true;
 }
 
+// One call opens a whole run of packed slots. So their spans are left to empty, until too much of them lies idle.
+static bool prefers_untouched(const struct shelf *shelf, unsigned size_class) {
+  return is_packed_class(size_class) && shelf->free <= shelf->taken / 4 + PACKED_SLOTS;
+}
+
 SLOW bool refill_cache(struct slot_cache *cache, unsigned size_class) {
   struct shelf *shelf = &shelves[size_class];
   size_t wanted = size_classes[size_class].cache_limit / 2, first = wanted;
   lock(LOCK_SIZE_CLASS + size_class);
   // Filled from the top, so that slots leave the cache in the order of their addresses.
-  while (first > 0) {
-    uintptr_t start = take_free_slot(shelf);
-    if (!start) start = take_untouched_slot(shelf, size_class);
-    if (!start) break;
+  uintptr_t start;
+  if (prefers_untouched(shelf, size_class))
+    while (first > 0 && (start = take_untouched_slot(shelf, size_class))) cache->starts[--first] = start;
+  while (first > 0 && (start = take_free_slot(shelf) ?: take_untouched_slot(shelf, size_class)))
     cache->starts[--first] = start;
-  }
   unlock(LOCK_SIZE_CLASS + size_class);
   cache->count = wanted - first;
   if (first > 0) memmove(cache->starts, cache->starts + first, cache->count * sizeof *cache->starts);

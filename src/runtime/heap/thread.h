@@ -20,6 +20,7 @@ struct thread {
   uint32_t spare_cells, spare_cell_count;  // for histories
   uintptr_t counted_object;                // its retain or release has been recorded by an outer hook
   struct batch batches[TIERS];
+  struct leaving_blocks leaving;
   struct slot_cache caches[LARGE_CLASS];
 
   struct thread *next_spare;

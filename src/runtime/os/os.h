@@ -48,6 +48,10 @@ struct page_survey {
 bool os_begin_page_survey(struct page_survey *);
 bool os_is_page_inherited(struct page_survey *, uintptr_t address);
 void os_end_page_survey(struct page_survey *);
+// Unmaps the pages of a private view (views.h) that have only been read. They come back when they are used.
+void os_unmap_unwritten_pages(struct page_survey *, uintptr_t start, size_t size);
+// Runs `work` only if no other thread, and no signal handler, can write to memory meanwhile.
+void os_run_alone(void (*work)(void));
 
 struct memory_room {
   size_t limit;  // the most that this process may have

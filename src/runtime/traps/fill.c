@@ -10,6 +10,8 @@ enum { SERIALS_AT_ONCE = 4096 };
 // Tags are never used twice. The last eighth of them is kept for sites that are not busy.
 #define SERIALS_FOR_ALL ((uint64_t)7 << 29)
 
+bool some_lack_fill;
+
 SLOW uint32_t new_tag_slowly(struct thread *thread, bool busy_site) {
   static uint64_t serials_taken;
   for (;;) {
@@ -92,9 +94,9 @@ static bool is_inherited(struct page_survey *survey, uintptr_t start, size_t siz
 
 static bool check_fills_in_span(struct span *span, void *context) {
   const struct fill_check *check = context;
+  if (span->size_class >= SMALL_CLASSES && !span->has_fills) return true;
   for (size_t index = 0; index < span->untouched; index++) {
     struct slot slot = slot_in_span(span, index);
-    // A guard slot is seldom filled, and its record is the cheaper look.
     if (check->survey && span->size_class < SMALL_CLASSES && is_inherited(check->survey, slot.start, span->stride)) {
       size_t rest_of_page = round_up(slot.start + 1, page_size()) - slot.start;
       index += MAX(rest_of_page / span->stride, 1) - 1;

@@ -48,7 +48,16 @@ uint32_t new_tag_slowly(struct thread *, bool busy_site);
 // An odd factor gives each serial number a tag of its own, far from its neighbours' tags.
 FAST uint32_t tag_for_serial(uint32_t serial) { return serial * 0x9e3779b1U; }
 
-FAST void stop_checking_fill(struct block *block) { block->flags &= (uint8_t)~(FILLED_TRACEABLE | FILLED_PLAIN); }
+// Whether a dead block has been left with no fill, or is known to have been written to.
+extern bool some_lack_fill;
+
+// True of any address in a filled block, and of few others. An isa is at a multiple of 16, so this is not it.
+FAST bool looks_filled(uintptr_t address) { return *(const uint8_t *)(address | 15) == (uint8_t)PLAIN_FREED; }
+
+FAST void stop_checking_fill(struct block *block) {
+  some_lack_fill = true;
+  block->flags &= (uint8_t)~(FILLED_TRACEABLE | FILLED_PLAIN);
+}
 
 struct damage {
   struct slot slot;

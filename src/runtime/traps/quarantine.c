@@ -84,71 +84,102 @@ FAST void make_reusable(struct thread *thread, struct slot slot) {
 
 void let_block_go(struct thread *thread, struct slot slot) { make_reusable(thread, slot); }
 
-// They have long left the processor's cache, so each step asks for what the next will read, for all of them.
-static void evict(struct thread *thread, const uintptr_t *starts, size_t count) {
-  const struct block *blocks[2 * BATCH_BLOCKS];
-  size_t small = 0;
-  for (size_t index = 0; index < count; index++) {
-    struct slot slot = slot_at(starts[index]);
-    if (slot.size_class >= SMALL_CLASSES || !slot.block) continue;
-    blocks[small++] = slot.block;
-    __builtin_prefetch(slot.block, 1);
-    __builtin_prefetch((const char *)slot.block + sizeof *slot.block - 1, 1);
-    size_t size = MIN(size_classes[slot.size_class].capacity, 256);
-    for (uintptr_t line = slot.start & ~(uintptr_t)63; line < slot.start + size; line += 64)
-      __builtin_prefetch((const void *)line, 1);
-  }
-  for (size_t index = 0; has_classes && index < small; index++) prefetch_cell(blocks[index]->history);
-  for (size_t index = 0; has_classes && index < small; index++)
-    if (blocks[index]->history) prefetch_cell(cell_numbered(blocks[index]->history)->next);
-  for (size_t index = 0; index < count; index++) {
-    struct slot slot = slot_at(starts[index]);
-    // Two threads that free one block at the same moment can queue it twice.
-    if (UNLIKELY(!slot.block || slot.block->state != BLOCK_HELD || slot.block == reported_block)) continue;
-    check_fill(thread, slot, false);
-    make_reusable(thread, slot);
-  }
+FAST struct slot small_slot_at(uintptr_t start) {
+  struct slot slot = slot_at(start);
+  if (UNLIKELY(slot.size_class >= SMALL_CLASSES)) slot.block = NULL;
+  return slot;
 }
 
-// Queues the batch, if there is one, and lets go of what then does not fit.
-static void exchange_blocks(struct thread *thread, struct batch *batch) {
-  uintptr_t leaving[2 * BATCH_BLOCKS];
+FAST void prefetch_block(uintptr_t start) {
+  struct slot slot = slot_at(start);
+  if (UNLIKELY(!slot.block)) return;
+  __builtin_prefetch(slot.block, 1);
+  __builtin_prefetch(&slot.block->flags, 1);
+  size_t size = LIKELY(slot.size_class < SMALL_CLASSES) ? MIN(size_classes[slot.size_class].capacity, 256) : 0;
+  for (uintptr_t line = start & ~(uintptr_t)63; size && line < start + size; line += 64)
+    __builtin_prefetch((const void *)line, 1);
+}
+
+FAST uint32_t history_at(uintptr_t start) {
+  const struct block *block = small_slot_at(start).block;
+  return block ? block->history : 0;
+}
+
+// They have long left the processor's cache. So each one that goes asks for what those after it will read.
+static void let_next_go(struct thread *thread) {
+  enum { BLOCK_LEAD = 6, HISTORY_LEAD = 3, SECOND_CELL_LEAD = 1 };
+  struct leaving_blocks *leaving = &thread->leaving;
+  const uintptr_t *next = &leaving->starts[leaving->next++];
+  size_t after = leaving->count - leaving->next;
+  if (LIKELY(after >= BLOCK_LEAD)) {
+    prefetch_block(next[BLOCK_LEAD]);
+    if (has_classes) {
+      prefetch_cell(history_at(next[HISTORY_LEAD]));
+      uint32_t history = history_at(next[SECOND_CELL_LEAD]);
+      if (history) prefetch_cell(cell_numbered(history)->next);
+    }
+  }
+  struct slot slot = slot_at(*next);
+  // Two threads that free one block at the same moment can queue it twice.
+  if (UNLIKELY(!slot.block || slot.block->state != BLOCK_HELD || slot.block == reported_block)) return;
+  check_fill(thread, slot, false);
+  make_reusable(thread, slot);
+}
+
+static void let_all_go_but(struct thread *thread, size_t kept) {
+  struct leaving_blocks *leaving = &thread->leaving;
+  while (leaving->count - leaving->next > kept) let_next_go(thread);
+  leaving->count -= leaving->next;
+  for (size_t index = 0; index < leaving->count; index++)
+    leaving->starts[index] = leaving->starts[leaving->next + index];
+  leaving->next = 0;
+}
+
+// Queues the batch, if there is one, and takes out what then does not fit. Gives whether that was all.
+static bool exchange_blocks(struct thread *thread, struct batch *batch) {
+  struct leaving_blocks *leaving = &thread->leaving;
   uint32_t second = this_second();
   // Age is kept exact by using one lane.
   unsigned own = second ? 0 : thread->number % LANES;
-  for (size_t count = COUNT_OF(leaving); count == COUNT_OF(leaving); batch = NULL) {
-    size_t budget = quarantine_budget();
-    count = 0;
-    lock(LOCK_QUARANTINE);
-    if (batch) {
-      size_t queued = queue_push(&held.queues[batch - thread->batches], own, batch->blocks, batch->count, second);
-      while (queued < batch->count) leaving[count++] = batch->blocks[queued++].start;
-      batch->count = batch->bytes = 0;
-    }
-    struct lane *lanes[TIERS] = {0};
-    for (struct held_queue *queue; count < COUNT_OF(leaving) && (queue = queue_to_trim(budget, second));) {
-      struct lane **lane = &lanes[queue - held.queues];
-      if (!*lane || !(*lane)->count) *lane = lane_to_pop(queue, own);
-      struct held_block oldest = queue_pop(queue, *lane);
-      held.bytes_let_go += (size_t)oldest.charge * CHARGE_UNIT;
-      leaving[count++] = oldest.start;
-    }
-    publish_figures(budget);
-    unlock(LOCK_QUARANTINE);
-    evict(thread, leaving, count);
+  size_t budget = quarantine_budget(), count = leaving->count;
+  lock(LOCK_QUARANTINE);
+  if (batch) {
+    size_t queued = queue_push(&held.queues[batch - thread->batches], own, batch->blocks, batch->count, second);
+    while (queued < batch->count) leaving->starts[count++] = batch->blocks[queued++].start;
+    batch->count = batch->bytes = 0;
   }
+  struct lane *lanes[TIERS] = {0};
+  for (struct held_queue *queue; count < COUNT_OF(leaving->starts) && (queue = queue_to_trim(budget, second));) {
+    struct lane **lane = &lanes[queue - held.queues];
+    if (!*lane || !(*lane)->count) *lane = lane_to_pop(queue, own);
+    struct held_block oldest = queue_pop(queue, *lane);
+    held.bytes_let_go += (size_t)oldest.charge * CHARGE_UNIT;
+    leaving->starts[count++] = oldest.start;
+  }
+  publish_figures(budget);
+  unlock(LOCK_QUARANTINE);
+  leaving->count = count;
+  return count < COUNT_OF(leaving->starts);
+}
+
+// So many blocks may be left for later frees to let go, one each, while the program hides the wait for their memory.
+static void settle(struct thread *thread, struct batch *batch, size_t left_for_later) {
+  let_all_go_but(thread, BATCH_BLOCKS);
+  for (; !exchange_blocks(thread, batch); batch = NULL) let_all_go_but(thread, 0);
+  if (thread->leaving.count > left_for_later) let_all_go_but(thread, left_for_later);
 }
 
 SLOW static void flush_batch(struct thread *thread, struct batch *batch) {
   watch_memory_room(thread, 0);
-  exchange_blocks(thread, batch);
+  settle(thread, batch, batch->count == BATCH_BLOCKS && !is_memory_tight() ? 2 * BATCH_BLOCKS : 0);
 }
 
-void trim_quarantine(struct thread *thread) { exchange_blocks(thread, NULL); }
+void trim_quarantine(struct thread *thread) { settle(thread, NULL, 0); }
 
 void flush_batches(struct thread *thread) {
   for (int tier = 0; tier < TIERS; tier++)
-    if (thread->batches[tier].count) exchange_blocks(thread, &thread->batches[tier]);
+    if (thread->batches[tier].count) settle(thread, &thread->batches[tier], 0);
+  let_all_go_but(thread, 0);
 }
 
 // A busy site's figure is seldom written, so threads that share the site do not slow each other.
@@ -172,4 +203,5 @@ void hold_block(struct thread *thread, const struct block *block, uintptr_t star
   // A debugger shows the figures, and in a small program every block is a rare one.
   bool shown = tier == TIER_RARE && is_debuggee;
   if (UNLIKELY(batch->count == BATCH_BLOCKS || batch->bytes > pace.batch_bytes || shown)) flush_batch(thread, batch);
+  if (LIKELY(thread->leaving.next < thread->leaving.count)) let_next_go(thread);
 }

@@ -64,6 +64,7 @@ function folderWithInputs() {
 describe.each([
   ['with no debugger', ['--no-debugger']],
   ['under the debugger', []],
+  ['with guard all', ['--no-debugger', '--guard', 'all']],
 ])('a healthy program %s', (_, flags) => {
   it.each(Object.keys(PROGRAMS))('%s has the same output and exit code as alone, and no finding', async (name) => {
     const [program, ...args] = PROGRAMS[name]();

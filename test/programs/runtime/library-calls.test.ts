@@ -32,6 +32,7 @@ ${CALLS.map(([, , call]) => `free(dead = calloc(1, 40)); result = (long)${call};
 describe.each([
   ['guarded', [], ['-fno-builtin']],
   ['with no guard', ['--guard', 'off'], ['-fno-builtin']],
+  ['with no guard and no fill', ['--guard', 'off', '--scribble', 'off'], ['-fno-builtin']],
   ['in a fortified program', ['--guard', 'off'], ['-O1', '-D_FORTIFY_SOURCE=2', '-D_FILE_OFFSET_BITS=64']],
 ])('a freed block that is given to the C library, %s,', (_, options, flags) => {
   it('is found at each call, which then does its work', async () => {
@@ -57,6 +58,16 @@ it('a freed block that a call does not follow is no finding', async () => {
     { flags: ['-fno-builtin'] },
   );
   expect(await watch(program)).toMatchObject({ findings: [], stdout: '-1 -1 (null)' });
+});
+
+it('a system call still refuses a live block that the program has closed', async () => {
+  const program = buildSnippet(`#include <sys/mman.h>
+    int main(void) {
+      char *page = valloc(4096); int pair[2]; pipe(pair);
+      mprotect(page, 4096, PROT_NONE);
+      return write(pair[1], page, 1) != -1 || errno != EFAULT;
+    }`);
+  expect(await watch(program, ['--guard', 'off'])).toMatchObject({ findings: [], status: 0 });
 });
 
 it("the first call of a checked function leaves dlerror's text alone", async () => {

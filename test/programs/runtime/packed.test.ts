@@ -88,6 +88,21 @@ it.each(['_Fork', 'syscall'])('%s, which runs no handlers, parts the blocks too'
   expect((await watch([FORKS, '3000', way])).stdout).toBe((await runProgram(FORKS, ['3000', way])).stdout);
 });
 
+it('a parent that forks often keeps what it has written, and its dead blocks stay closed', async () => {
+  const program = buildSnippet(`${CELLS} int main(void) {
+    fill("3000");
+    for (int round = 0; round < 40; round++) {
+      if (fork() == 0) _exit(add(1) == 0);
+      wait(NULL);
+      if (round == 0) free(cells[--count]);
+      for (long i = 0; i < count; i++) if (*cells[i] >= 0 && i % 50 == round) *cells[i] = 2;
+    }
+    dprintf(1, "%ld", add(0));
+    return *cells[count];
+  }`);
+  expect(await watch(program)).toMatchObject({ stdout: '4800', findings: [{ kind: 'use-after-free' }] });
+});
+
 it('with no guard regions, the latest of many scattered frees is guarded, and the report says what was let go', async () => {
   const program = buildSnippet(`${CELLS}
     #include <sys/mman.h>

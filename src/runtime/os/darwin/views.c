@@ -87,3 +87,9 @@ bool os_is_page_inherited(struct page_survey *survey, uintptr_t address) {
 }
 
 void os_end_page_survey(struct page_survey *survey) { (void)survey; }
+
+void os_unmap_unwritten_pages(struct page_survey *survey, uintptr_t start, size_t size) {
+  (void)survey, (void)start, (void)size;
+}
+
+void os_run_alone(void (*work)(void)) { (void)work; }

@@ -4,7 +4,7 @@
 #include "../base.h"
 
 // A guard region closes pages without splitting their mapping: from Linux 6.13, and in a file from 6.15.
-enum { POPULATE_READ = 22, POPULATE_WRITE = 23, GUARD_INSTALL = 102, GUARD_REMOVE = 103 };
+enum { POPULATE_WRITE = 23, GUARD_INSTALL = 102, GUARD_REMOVE = 103 };
 // MREMAP_DONTUNMAP
 enum { KEEP_SOURCE = 4 };
 

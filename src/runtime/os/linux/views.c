@@ -91,8 +91,8 @@ bool os_open_view_pages(uintptr_t start, size_t size) {
   return open_reserved_pages(start, size);
 }
 
-// Reading maps sixteen pages at a time, and maps them for writing too.
+// A fault on a read maps the pages around it, and maps them for writing too. One on a write maps only its own.
 void os_prepare_view_pages(uintptr_t start, size_t size) {
-  KEEP_ERRNO;
-  madvise((void *)start, size, POPULATE_READ);
+  enum { FAULT_AROUND = 64 * 1024 };
+  for (uintptr_t at = start; at < start + size; at = round_up(at + 1, FAULT_AROUND)) (void)*(volatile const char *)at;
 }
