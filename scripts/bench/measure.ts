@@ -1,6 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { watchRealMemory } from './real-memory';
 
 export interface Command {
   /** What starts the program, such as `lldb-zombie run`. It is timed too. */
@@ -11,29 +13,21 @@ export interface Command {
 
 export interface Measurement {
   seconds: number;
-  /** The program's own peak, without that of what started it. */
+  /** The program's own peak of real memory, without that of what started it. */
   megabytes: number;
   output: string;
 }
 
-export function measureOnce({ through = [], program, env = {} }: Command, folder: string): Measurement {
-  const peakFile = join(folder, 'peak');
+export async function measureOnce({ through = [], program, env = {} }: Command, folder: string): Promise<Measurement> {
+  const idFile = join(folder, 'process');
+  rmSync(idFile, { force: true });
   const settings = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-  const [command = '', ...args] = [
-    ...through,
-    '/usr/bin/time',
-    '-o',
-    peakFile,
-    '-f',
-    '%M',
-    ...(settings.length > 0 ? ['env', ...settings] : []),
-    ...program,
-  ];
+  const tellingItsId = ['sh', '-c', 'echo $$ >"$0"; exec env "$@"', idFile];
+  const [command = '', ...args] = [...through, ...tellingItsId, ...settings, ...program];
+  const peak = watchRealMemory(idFile);
   const start = performance.now();
-  const result = spawnSync(command, args, { encoding: 'utf8' });
-  const seconds = (performance.now() - start) / 1000;
-  if (result.status !== 0) throw new Error(`${program.join(' ')} failed:\n${result.stderr}`);
-  return { seconds, megabytes: Number(readFileSync(peakFile, 'utf8')) / 1024, output: result.stdout };
+  const { stdout } = await promisify(execFile)(command, args).finally(peak);
+  return { seconds: (performance.now() - start) / 1000, megabytes: peak(), output: stdout };
 }
 
 export function median(values: number[]): number {
@@ -41,16 +35,15 @@ export function median(values: number[]): number {
 }
 
 /** Runs the commands in turn, round after round, so that a change in the machine's speed touches all alike. */
-export function measureInterleaved(commands: Command[], rounds: number, folder: string): Measurement[] {
-  const results = Array.from({ length: rounds }, () => commands.map((command) => measureOnce(command, folder)));
-  return commands.map((_, index) => {
-    const own = results.flatMap((round) => round[index] ?? []);
-    return {
-      seconds: median(own.map(({ seconds }) => seconds)),
-      megabytes: median(own.map(({ megabytes }) => megabytes)),
-      output: own[0]?.output ?? '',
-    };
-  });
+export async function measureInterleaved(commands: Command[], rounds: number, folder: string): Promise<Measurement[]> {
+  const results = commands.map((): Measurement[] => []);
+  for (let round = 0; round < rounds; round++)
+    for (const [index, command] of commands.entries()) results[index]?.push(await measureOnce(command, folder));
+  return results.map((own) => ({
+    seconds: median(own.map(({ seconds }) => seconds)),
+    megabytes: median(own.map(({ megabytes }) => megabytes)),
+    output: own[0]?.output ?? '',
+  }));
 }
 
 export const cell = ({ seconds, megabytes }: Measurement): string =>

@@ -2,13 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { cell, measureInterleaved, printTable } from './measure';
 import { build, WITH_NO_DEBUGGER } from './programs';
 
-export function measureTurnover(folder: string): void {
+export async function measureTurnover(folder: string): Promise<void> {
   const turnover = build('turnover.c', folder);
-  const rows = ['64', '4096', '200000', '2000000'].map((largest) => {
+  const rows: string[][] = [];
+  for (const largest of ['64', '4096', '200000', '2000000']) {
     const program = [turnover, largest];
-    const results = measureInterleaved([{ program }, { program, through: WITH_NO_DEBUGGER }], 1, folder);
-    return [`up to ${largest} bytes`, ...results.map(cell)];
-  });
+    const results = await measureInterleaved([{ program }, { program, through: WITH_NO_DEBUGGER }], 1, folder);
+    rows.push([`up to ${largest} bytes`, ...results.map(cell)]);
+  }
   printTable(['10 GB freed in blocks of', 'Native', 'LLDB Zombie'], rows);
 }
 

@@ -6,6 +6,7 @@ import type { Command } from './measure';
 const SOURCES = 'scripts/bench/workloads';
 
 export const WITH_NO_DEBUGGER = [process.execPath, 'dist/cli.js', 'run', '--no-debugger', '--'];
+export const WITH_GUARD_ALL = [process.execPath, 'dist/cli.js', 'run', '--no-debugger', '--guard', 'all', '--'];
 export const WITH_DEBUGGER = [process.execPath, 'dist/cli.js', 'run', '--'];
 
 export function build(name: string, folder: string, flags: string[] = []): string {
@@ -16,7 +17,11 @@ export function build(name: string, folder: string, flags: string[] = []): strin
     ...['-idirafter', outputOf('gcc', '-print-file-name=include')],
   ];
   const language = name.endsWith('.m') ? objectiveC() : [];
-  execFileSync('clang-19', ['-O2', '-g', '-w', '-pthread', ...flags, join(SOURCES, name), ...language, '-o', output]);
+  // Valgrind 3.19 cannot read clang's DWARF 5.
+  const [compiler = '', ...usual] = name.endsWith('.swift')
+    ? ['swiftc', '-O', '-g']
+    : ['clang-19', '-O2', '-gdwarf-4', '-w', '-pthread'];
+  execFileSync(compiler, [...usual, ...flags, join(SOURCES, name), ...language, '-o', output]);
   return output;
 }
 
@@ -26,24 +31,29 @@ export interface Workload {
   sanitized: Command;
 }
 
-export function workloads(folder: string): Workload[] {
-  // The search for leaks at exit is not part of what is compared, and it would fail these runs.
-  const sanitizer = { ASAN_OPTIONS: 'detect_leaks=0' };
-  const machine = process.arch === 'x64' ? 'x86_64' : 'aarch64';
-  const preload = { ...sanitizer, LD_PRELOAD: outputOf('clang-19', `-print-file-name=libclang_rt.asan-${machine}.so`) };
-  const rebuilt = (source: string): Workload => ({
+// The search for leaks at exit is not part of what is compared, and it would fail these runs.
+const SANITIZER = { ASAN_OPTIONS: 'detect_leaks=0' };
+
+export function rebuilt(source: string, folder: string): Workload {
+  const flag = source.endsWith('.swift') ? '-sanitize=address' : '-fsanitize=address';
+  return {
     name: basename(source, extname(source)),
     native: { program: [build(source, folder)] },
-    sanitized: { program: [build(source, folder, ['-fsanitize=address'])], env: sanitizer },
-  });
+    sanitized: { program: [build(source, folder, [flag])], env: SANITIZER },
+  };
+}
+
+export function workloads(folder: string): Workload[] {
+  const machine = process.arch === 'x64' ? 'x86_64' : 'aarch64';
+  const preload = { ...SANITIZER, LD_PRELOAD: outputOf('clang-19', `-print-file-name=libclang_rt.asan-${machine}.so`) };
   const installed = (name: string, program: string[], env = {}): Workload => ({
     name,
     native: { program, env },
     sanitized: { program, env: { ...env, ...preload } },
   });
   return [
-    rebuilt('churn.c'),
-    rebuilt('objects.m'),
+    rebuilt('churn.c', folder),
+    rebuilt('objects.m', folder),
     installed('sqlite', ['sqlite3', ':memory:', `.read ${SOURCES}/orders.sql`]),
     installed('python', ['/usr/bin/python3', `${SOURCES}/records.py`], { PYTHONMALLOC: 'malloc' }),
   ];
