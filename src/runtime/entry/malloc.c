@@ -2,9 +2,9 @@
 // in place so that a program's own replacements and its new-handler work as they do alone.
 #include <stdlib.h>
 
-#include "allocator.h"
 #include "../os/os.h"
 #include "../os/pages.h"
+#include "allocator.h"
 
 INTERPOSE(void *, malloc, size_t size) { return allocate(size, LEAST_ALIGNMENT, false, CALLER); }
 

@@ -2,9 +2,9 @@
 // src/formats/field-report-records.ts reads them. Nothing here takes a lock.
 #pragma once
 
+#include "../os/text.h"
 #include "findings.h"
 #include "holders.h"
-#include "../os/text.h"
 
 enum { MOST_REPORTED_MODULES = 512 };
 

@@ -1,10 +1,10 @@
 #include "holders.h"
 
-#include "findings.h"
-#include "../os/machine.h"
 #include "../heap/probe.h"
-#include "../os/session.h"
 #include "../heap/thread.h"
+#include "../os/machine.h"
+#include "../os/session.h"
+#include "findings.h"
 
 struct search {
   size_t count;

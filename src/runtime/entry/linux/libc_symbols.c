@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-#include "../../os/pages.h"
 #include "../../os/linux/modules.h"
+#include "../../os/pages.h"
 
 static uintptr_t dynamic_address(const struct module *module, int64_t tag) {
   for (const ElfW(Dyn) *entry = ((const struct link_map *)module->header)->l_ld; entry->d_tag != DT_NULL; entry++)
