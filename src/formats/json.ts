@@ -18,7 +18,15 @@ export function formatReportJson(report: Report): string {
 function reportSchema() {
   const natural = int().check(gte(0));
   const [text, number, flag] = [optional(string()), optional(natural), optional(boolean())];
-  const frame = object({ function: text, file: text, line: number, module: text, pc: text, library: flag });
+  const frame = object({
+    function: text,
+    file: text,
+    line: number,
+    module: text,
+    pc: text,
+    library: flag,
+    wrapper: flag,
+  });
   const stack = object({ thread: text, frames: array(frame), truncated: flag });
   const suspect = object({ frame, reason: string() });
   const edit = object({ file: string(), line: int().check(gte(1)), before: string(), after: string() });

@@ -16,6 +16,8 @@ const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
 
 /** So many findings of one report start unfolded. */
 const UNFOLDED = 3;
+/** The summary counts the rest. */
+const MOST_UNREAD = 5;
 
 export interface Node {
   /** Its path in the tree, by which VS Code remembers what is unfolded. */
@@ -29,7 +31,8 @@ export interface Node {
 
 function remarksOn({ report }: Entry): string[] {
   const gap = coverageNote(report, '"guard": "all"');
-  return [...(gap ? [gap] : []), ...(report.unread ?? []).map(unreadSentence), ...(report.notes ?? [])];
+  const unread = report.unread?.slice(0, MOST_UNREAD) ?? [];
+  return [...(gap ? [gap] : []), ...unread.map(unreadSentence), ...(report.notes ?? [])];
 }
 
 function entryNode(entry: Entry): Node {

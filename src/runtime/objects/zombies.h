@@ -2,9 +2,9 @@
 // object is destroyed by its own runtime, untouched, and gets that isa only when it reaches free.
 #pragma once
 
-#include "objc_api.h"
 #include "../os/session.h"
 #include "../records/types.h"
+#include "objc_api.h"
 
 #define ZOMBIE_PREFIX "_NSZombie_"
 
