@@ -1,7 +1,7 @@
 // Call stacks as the client sees them: with none of the runtime's frames, and with the user's line to open.
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { existsSync } from 'node:fs';
-import type { Finding } from '../../core/finding';
+import type { Finding, Frame } from '../../core/finding';
 import { baseName, userFrame } from '../../core/frames';
 import type { LldbDap } from '../dap/lldb-dap';
 import { type Reply, success } from '../dap/peer';
@@ -33,13 +33,21 @@ function playDown(frame: StackFrame): StackFrame {
   return { ...frame, presentationHint: 'subtle', source };
 }
 
+/** Swift gives a call that it wrote itself line 0, for which LLDB has no source. The finding knows the line. */
+function withLineOf({ pc, file, line }: Frame, frame: StackFrame): StackFrame {
+  if (!pc || !file || !line || frame.line || pcOf(frame) !== BigInt(pc)) return frame;
+  return { ...frame, source: { name: baseName(file), path: file }, line, column: 1, presentationHint: undefined };
+}
+
 export function visibleFrames(frames: StackFrame[], { isOwnCode, stop }: StackView): StackFrame[] {
   const isOwn = (frame: StackFrame) => isOwnCode(pcOf(frame));
   const start = stop?.trapped ? Math.max(frames.findIndex(isOwn), 0) : 0;
-  const visible = frames.slice(start).filter((frame) => !isOwn(frame));
-  if (!stop) return visible;
+  const rest = frames.slice(start).filter((frame) => !isOwn(frame));
+  if (!stop) return rest;
 
-  const { file = '', line } = userFrame(stop.finding.access) ?? {};
+  const use = userFrame(stop.finding.access) ?? {};
+  const { file = '', line } = use;
+  const visible = rest.map((frame) => withLineOf(use, frame));
   const exact = visible.findIndex(
     (frame) => frame.line === line && baseName(frame.source?.path ?? '') === baseName(file),
   );
