@@ -1,3 +1,4 @@
+import { UserError } from '../../core/errors';
 import { fromCodeLldb } from './convert-codelldb';
 
 export type Attributes = Record<string, unknown>;
@@ -27,5 +28,12 @@ function fromLldbDap({ debugAdapterExecutable, debugAdapterArgs, ...attributes }
 
 /** Turns a configuration that was written for the debugger `type` into one of ours. */
 export function convert(type: unknown, attributes: Attributes, envFileText = ''): Conversion {
+  if (LATE_TYPES.includes(String(type)) && !attributes['program'] && !attributes['pid']) {
+    throw new UserError(
+      `No extension has resolved this "${String(type)}" configuration.`,
+      `Install or enable ${type === 'swift' ? 'the Swift extension' : 'SweetPad'}, or give the program's path as "program".`,
+      { type: 'open-launch-configuration' },
+    );
+  }
   return type === 'lldb' ? fromCodeLldb(attributes, envFileText) : fromLldbDap(attributes);
 }

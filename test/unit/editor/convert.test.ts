@@ -107,6 +107,11 @@ test('an lldb-dap configuration keeps its attributes, and its choice of adapter'
   });
 });
 
+test('a configuration whose own extension is missing runs if it names its program', () => {
+  expect(convert('swift', { program: 'app' }).attributes).toEqual({ program: 'app' });
+  expect(() => convert('swift', { target: 'app' })).toThrow('Install or enable the Swift extension');
+});
+
 test('an adapter that is named through xcrun or swiftly keeps its arguments, which no other adapter gets', () => {
   const chosen = { debugAdapterExecutable: '/bin/swiftly', debugAdapterArgs: ['run', 'lldb-dap'] };
   expect(convert('lldb-dap', { ...chosen, debugAdapterPort: 1 })).toEqual({
