@@ -6,7 +6,7 @@ import { join, resolve, sep } from 'node:path';
 import { buildRuntime } from '../../../src/engines/runtime/build';
 import { printTable } from '../measure';
 import { GRADES } from './grade';
-import { KINDS } from './sites';
+import { KINDS } from './rules';
 import type { Recipe } from './subject';
 import { type Outcome, Trial } from './trial';
 

@@ -9,7 +9,8 @@ import { parserFor } from '../../../src/symbols/source/parser';
 import { readText } from '../../../src/symbols/source/sources';
 import { readUnit } from '../../../src/symbols/source/unit';
 import { edited, type Grade, gradeOf } from './grade';
-import { type Kind, KINDS, type Site, sitesIn } from './sites';
+import { type Kind, KINDS } from './rules';
+import { type Site, sitesIn } from './sites';
 import { type Recipe, type Run, Subject } from './subject';
 
 export interface Outcome {

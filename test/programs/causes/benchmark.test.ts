@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { KINDS } from '../../../scripts/bench/blame/sites';
+import { KINDS } from '../../../scripts/bench/blame/rules';
 import { objectiveCFlags, ROOT, runProgram, scratch } from '../../support/programs';
 
 const SOURCE = join(__dirname, 'planted');
