@@ -43,7 +43,8 @@ async function check(testCase: Case, cflags: string[], flags: string[]) {
   const [{ history, verdict = '' }] = report.findings;
   const events = /^\/\/ history: (.*)$/m.exec(readFileSync(testCase.path, 'utf8'))?.[1];
   if (events) expect(history.map(({ event }) => event).join(' ')).toBe(events);
-  if (testCase.expected.suspect === null && history) expect(verdict).toMatch(/^Every release is balanced/);
+  if (testCase.expected.suspect === null && history)
+    expect(verdict).toMatch(/Every release is balanced|died while it was still/);
   expect(verdict, "the runtime's own tables hold nothing").not.toContain('-byte block');
 }
 

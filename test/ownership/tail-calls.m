@@ -23,7 +23,7 @@ __attribute__((noinline)) Tile *makeTile(void) {
 int main(void) {
   Tile *tile = makeTile();
   draw(tile);
-  upload(tile);  // @calls
+  upload(tile);
   [tile release];  // @use
   return 0;
 }

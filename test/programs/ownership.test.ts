@@ -1,5 +1,4 @@
-// Beside the usual markers, `@perhaps` marks each of several equally likely releases, and `@calls` the call of a
-// guilty function that an optimised build leaves no frame of.
+// Beside the usual markers, `@perhaps` marks each of several equally likely releases.
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { type Case, casesIn, expectExplained, linesMarked, withFoundationPrecompiled } from '../support/cases';
@@ -37,8 +36,7 @@ describe('built with -O2', () => {
 
   test.each(cases)('$name names the guilty line and no innocent one', (testCase) => {
     const [{ suspect, possibleSuspects = [] }] = findingsOf(testCase);
-    const calls = linesMarked(testCase, /@calls/);
-    const guilty = calls.length > 0 ? calls : linesMarked(testCase, /@(suspect|perhaps)/);
+    const guilty = linesMarked(testCase, /@(suspect|perhaps)/);
     expect(linesOf(suspect ? [suspect] : possibleSuspects)).toEqual(guilty);
   });
 });

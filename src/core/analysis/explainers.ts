@@ -7,10 +7,18 @@ import type { Explainer, Scene } from './scene';
 import { explainSwift } from './swift/explain';
 import { withoutGaps } from './symbols';
 
+/** Code that is wrong on one thread is not mended by a lock, however many threads it has. */
+const explainRaceOrPlainMistake: Explainer = (scene) => {
+  const race = explainRace(scene);
+  const plain = race && explainObject(scene);
+  const isEvident = plain?.cause === 'not-retained' ? plain.fix : plain?.cause === 'extra-release' && plain.fix?.edits;
+  return isEvident ? plain : race;
+};
+
 const EXPLAINERS: Explainer[] = [
   // Each is on a line of its own, the most particular first.
   explainSwift,
-  explainRace,
+  explainRaceOrPlainMistake,
   explainObject,
   explainFreedField,
 ];

@@ -26,6 +26,9 @@ export interface Field {
   property?: Declared;
 }
 
+export const isDeclaredToOwn = ({ property }: Field): boolean =>
+  property?.attributes?.some((each) => /^(?:retain|strong|copy)$/.test(each)) ?? false;
+
 interface KnownClass {
   superclass?: string;
   files: Set<string>;

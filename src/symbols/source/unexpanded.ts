@@ -13,12 +13,14 @@ const NOT_SYNTAX = [
   /\bNS_(?:DURING|HANDLER|ENDHANDLER|ASSUME_NONNULL_\w+|CONSUME\w+|RETURNS_\w+|REQUIRES_\w+|DESIGNATED_INITIALIZER|UNAVAILABLE)\b/g,
   new RegExp(String.raw`\b(?:NS|API)_(?:AVAILABLE|DEPRECATED|SWIFT|UNAVAILABLE)\w*(?:${ARGUMENTS})?`, 'g'),
   new RegExp(String.raw`^[A-Z]\w*${ARGUMENTS}[ \t]*$(?!\s*[{:])`, 'gm'),
+  /(?<=^[ \t]*)[A-Z][A-Z_\d]+\s+(?=@(?:interface|implementation|protocol)\b)/gm,
   /\bPRI[diouxX]\w+|\b(?:IBOutlet|IBInspectable|__bridge|_Nullable|_Nonnull|__kindof)\b/g,
 ];
 
 /** `IF_NO_GC([set retain];)` stands for the statements in it. */
 const AROUND_STATEMENTS = /\b([A-Z][A-Z_\d]+\s*\()((?:[^();{}]|\([^()]*\)){1,400};\s*)\)/g;
 
+const INTERFACE = /@interface\b[^]*?@end\b/g;
 const MEMBER = /^\s*[-+]\s*\(|@property|@synthesize/m;
 
 function isWhole(text: string): boolean {
@@ -65,6 +67,7 @@ export function definitionsIn(code: string): string[] {
 export function readyToParse(code: string): string {
   const whole = withoutTornArms(code)
     .replace(DEFINITION, blank)
+    .replace(INTERFACE, (members) => members.replace(CONDITIONAL, blank))
     .replace(AROUND_STATEMENTS, (_, name: string, statements: string) => `${blank(name)}${statements} `);
   return NOT_SYNTAX.reduce((text, pattern) => text.replace(pattern, blank), whole);
 }

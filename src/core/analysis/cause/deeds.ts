@@ -3,10 +3,11 @@ import type { Frame } from '../../finding';
 import { calledName, type Code, type Effect, effectsAt } from '../../source/effects';
 import { isLastAct } from '../../source/flow';
 import { type Holdings, isBorrowed, isLoss } from '../../source/holding';
-import type { Field, Program } from '../../source/program';
+import { type Field, isDeclaredToOwn, type Program } from '../../source/program';
 import type { Step } from '../../source/syntax';
 import type { Entry } from '../ownership/ledger';
 import { methodOf, returnsOwned } from '../ownership/names';
+import { countsByHand } from './edits';
 
 export interface Deed {
   entry: Entry;
@@ -15,6 +16,8 @@ export interface Deed {
   /** Where that is. A function that jumped to the release left no frame, so one is made for it. */
   frame?: Frame;
   field?: Field;
+  /** For a loss: every release in the source that fits. */
+  candidates?: Effect[];
 }
 
 const MOST_TAIL_CALLS = 2;
@@ -92,12 +95,16 @@ export class DeedReader {
     } = entry.actor;
     const fits = ({ does }: Effect) => does === entry.event;
     const written = role === 'property' ? [] : this.effectsAt(frame, fits);
-    const property = written.length === 0 ? this.propertyAt(frame) : undefined;
-    if (property) return { entry, field: property };
+    const property = written.length === 0 && entry.event === 'release' ? this.propertyAt(frame) : undefined;
+    if (property && isDeclaredToOwn(property)) return { entry, field: property };
     const effects = written.length > 0 ? written : this.lastActs(this.effectsAt(frame), fits);
-    const effect = theOnly(effects);
-    const shown = effect && (written.length > 0 && frame?.line ? frame : frameOf(effect));
-    return { entry, effect, frame: shown, field: theOnly(effects.map((each) => this.fieldLostBy(each))) };
+    const deed = this.lossAmong(entry, effects);
+    return deed.effect && written.length > 0 && frame?.line ? { ...deed, frame } : deed;
+  }
+
+  lossAmong(entry: Entry, candidates: Effect[]): Deed {
+    const [effect, field] = [theOnly(candidates), theOnly(candidates.map((each) => this.fieldLostBy(each)))];
+    return { entry, effect, frame: effect && frameOf(effect), field, candidates };
   }
 
   /** The statements of a function that take a reference for a field to keep. */
@@ -121,6 +128,14 @@ export class DeedReader {
     return frame?.line ? fields[0] : theOnly(fields);
   }
 
+  /** ARC writes the retain itself. */
+  private fieldStoredUnderArc(frame: Frame | undefined): Field | undefined {
+    const stores = this.effectsAt(frame, ({ does, place }) => does === 'store' && !place?.isLocal);
+    return theOnly(
+      stores.map(({ place, code }) => (countsByHand(code.unit) ? undefined : this.program.fieldOf(place, code))),
+    );
+  }
+
   private gainOf(entry: Entry): Deed {
     const { frames, role } = entry.actor;
     if (role === 'property' || (frames[0] && !this.program.codeAt(frames[0])))
@@ -131,6 +146,8 @@ export class DeedReader {
       const isReturned = returnsOwned(frame) || this.effectsAt(frame).some(({ step }) => step.role === 'return');
       if (!isReturned || this.effectsAt(frame, isLoss).length > 0) break;
     }
+    const implied = entry.event === 'retain' ? this.fieldStoredUnderArc(frames[0]) : undefined;
+    if (implied) return { entry, field: implied };
     // A setter that stores first may end in the retain.
     const hidden = role === 'hidden' ? this.lastActs(this.effectsAt(frames[0]), ({ does }) => does === 'retain') : [];
     return { entry, field: theOnly(hidden.map(({ code, step }) => this.acquisitionsIn(code).get(step))) };

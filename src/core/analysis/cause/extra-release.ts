@@ -2,8 +2,8 @@
 import type { Edit, Frame, Suspect } from '../../finding';
 import { nameOf } from '../../frames';
 import { type Effect, isSelf } from '../../source/effects';
-import { repeatsAfter } from '../../source/flow';
-import { isBorrowed } from '../../source/holding';
+import { dominates, mayReach, mentionsOf, repeatsAfter } from '../../source/flow';
+import { isBorrowed, isLoss } from '../../source/holding';
 import { textOf } from '../../source/syntax';
 import { consumes } from '../ownership/names';
 import type { Mistake } from '../scene';
@@ -76,6 +76,12 @@ const distinct = (deeds: Deed[]) => [
   ...new Map(deeds.map((deed) => [deed.effect ?? deed.entry.actor.frames[0]?.pc, deed])).values(),
 ];
 
+/** A library took more references than it has given up, so the object should have lived. */
+function isLibraryRobbed({ entries }: Inquiry): boolean {
+  const own = entries.filter(({ actor }) => actor.role === 'library' || actor.role === 'hidden');
+  return own.reduce((sum, { gains, count }) => sum + (gains ? count : -count), 0) > 0;
+}
+
 /** The pairing says whether a release is one too many, and the source says which of them had no right. */
 export function blameRelease(inquiry: Inquiry): Mistake | undefined {
   const { finding, deeds, accounts } = inquiry;
@@ -87,7 +93,9 @@ export function blameRelease(inquiry: Inquiry): Mistake | undefined {
   const agreed = wrong.filter((loss) => accused.includes(loss));
   if (agreed[0]) return agreed.length === 1 ? unretained(agreed[0]) : undefined;
   const open = accused.filter((loss) => standingOf(loss, inquiry) !== 'rightful');
-  const isOwnerRobbed = accounts.some(({ gains, losses: given, holders }) => holders > 0 && gains > countOf(given));
+  const isOwnerRobbed =
+    accounts.some(({ gains, losses: given, holders }) => holders > 0 && gains > countOf(given)) ||
+    isLibraryRobbed(inquiry);
   if (wrong.length === 1 && wrong[0] && open.length === 0 && (accused.length > 0 || isOwnerRobbed))
     return unretained(wrong[0]);
 
@@ -96,4 +104,21 @@ export function blameRelease(inquiry: Inquiry): Mistake | undefined {
   // A function that plainly owns what it releases is wrong only if its name promised that reference to its caller.
   const isOwn = standingOf(sole, inquiry) === 'rightful' && !/its name tells/.test(finding.suspect.reason);
   return isOwn ? undefined : unretained(sole);
+}
+
+/** A function released its object and went on to use it, and would have given it up once more had it lived. */
+export function releasedTooSoon(inquiry: Inquiry): Mistake | undefined {
+  const last = inquiry.deeds.findLast((deed) => !deed.entry.gains && deed !== inquiry.late);
+  const release = last?.effect;
+  if (!last || release?.does !== 'release' || !release.place?.isLocal || last.field) return undefined;
+  const { key } = release.place;
+  const mentions = mentionsOf(key, release).filter((each) => mayReach(release, each));
+  const end = mentions.find((each) => (each.does === 'store' || each.does === 'retain') && dominates(release, each));
+  const later = mentions.filter((each) => each.order < (end?.order ?? Infinity));
+  const isGivenUp = (each: Effect) =>
+    isLoss(each) ||
+    release.code.effects.some(({ does, subject, place }) => does === 'store' && subject === each.at && !place?.isLocal);
+  const lateSteps = inquiry.users.flatMap((frame) => inquiry.reader.effectsAt(frame)).map(({ step }) => step);
+  if (!later.some(({ step }) => lateSteps.includes(step)) || !later.some(isGivenUp)) return undefined;
+  return extraRelease(last, 'releases it before it has done with it, and gives it up again later', inquiry);
 }

@@ -1,7 +1,7 @@
 // One dead object's evidence, joined to the source: for each field that held it, what it took and what it gave up.
 import type { Finding, Frame } from '../../finding';
 import { calledName, type Effect } from '../../source/effects';
-import { Holdings } from '../../source/holding';
+import { Holdings, type Origin } from '../../source/holding';
 import { type Field, Program } from '../../source/program';
 import type { Sources } from '../../source/syntax';
 import { nameHolders, variableName } from '../holders';
@@ -23,6 +23,10 @@ export interface Account {
   isUsed: boolean;
 }
 
+const MOST_CANDIDATES = 30;
+
+const isNotLookUp = (frame: Frame) => !/^_*objc_/.test(frame.function ?? '');
+
 export const countOf = (deeds: Deed[]): number => deeds.reduce((sum, { entry }) => sum + entry.count, 0);
 
 export class Inquiry {
@@ -36,7 +40,10 @@ export class Inquiry {
   readonly late?: Deed;
   /** The user's frames of the late use, innermost first. */
   readonly users: Frame[];
+  /** What the source does on each line that the object's own stacks pass through. */
+  readonly seen: Effect[];
   readonly accounts: Account[];
+  private readonly holding: Field[];
 
   constructor(
     readonly scene: Scene,
@@ -50,17 +57,58 @@ export class Inquiry {
     this.entries = ledgerOf(late ? [...recorded, late] : recorded, (frame) =>
       scene.reader.symbols.statementAt(frame),
     ).entries;
-    this.deeds = this.reader.read(this.entries);
-    this.late = this.deeds.findLast(({ entry }) => entry.stack === late?.stack && entry.index === undefined);
     this.users = finding.access?.frames.filter((frame) => !frame.library) ?? [];
+    this.seen = this.framesSeen().flatMap((frame) => this.reader.effectsAt(frame));
+    this.holding = this.holdingFields();
+    this.deeds = this.narrowed(this.reader.read(this.entries));
+    this.late = this.deeds.findLast(({ entry }) => entry.stack === late?.stack && entry.index === undefined);
     this.accounts = this.openAccounts();
+  }
+
+  private framesSeen(): Frame[] {
+    const stacks = [...new Set([this.finding.allocated, ...this.entries.map(({ stack }) => stack)])];
+    const frames = stacks.flatMap((stack) => stack?.frames ?? []).filter((frame) => !frame.library && frame.line);
+    return [...new Map(frames.map((frame) => [`${frame.function} ${frame.line}`, frame])).values()];
+  }
+
+  /** Several files may each have a static variable of one name. The stacks say which is meant. */
+  private globalNamed(name: string): Field {
+    const seen = [...this.users.flatMap((frame) => this.reader.effectsAt(frame)), ...this.seen];
+    const fields = seen.map(({ place, code }) =>
+      place?.name === name ? this.program.fieldOf(place, code) : undefined,
+    );
+    return fields.find((field) => field?.kind === 'global') ?? this.program.global(name);
   }
 
   private holdingFields(): Field[] {
     const named = nameHolders(this.scene.block?.holders ?? [], this.scene.reader);
     return named.flatMap(({ kind, className, holder: { name } }) => {
-      if (kind === 'global') return this.program.global(variableName(name));
+      if (kind === 'global') return this.globalNamed(variableName(name));
       return (className && this.program.ivar(className, name.slice(className.length + 1))) || [];
+    });
+  }
+
+  /** Whether the value was made, retained or passed on at a line of the object's own stacks. */
+  isSeen(origins: Origin[]): boolean {
+    return origins.some(({ via }) => via.some(({ step }) => this.seen.some((each) => each.step === step)));
+  }
+
+  /** Where the optimiser has merged several releases or left no frame, those of other objects are struck out. */
+  private narrowed(deeds: Deed[]): Deed[] {
+    const known = new Set([...this.holding, ...deeds.flatMap(({ field }) => field ?? [])]);
+    const mayBeOfIt = (release: Effect) => {
+      const field = this.reader.fieldLostBy(release);
+      if (!field) return !!release.subject && this.isSeen(this.holdings.ofValue(release.subject, release));
+      const stores = this.program.effectsOn(field).filter(({ does }) => does === 'store');
+      return known.has(field) || stores.some((store) => this.isSeen(this.holdings.ofStore(store)));
+    };
+    const verdicts = new Map<Effect[], Effect[]>();
+    return deeds.map((deed) => {
+      const { candidates = [], entry } = deed;
+      if (candidates.length < 2 || candidates.length > MOST_CANDIDATES) return deed;
+      const left = verdicts.get(candidates) ?? candidates.filter(mayBeOfIt);
+      verdicts.set(candidates, left);
+      return left.length > 0 ? this.reader.lossAmong(entry, left) : deed;
     });
   }
 
@@ -100,9 +148,20 @@ export class Inquiry {
     return used;
   }
 
+  /** The field that the late message was sent to. The search for holders cannot name a member of a struct. */
+  private fieldsSentTo(): Field[] {
+    const [sender] = this.users;
+    if (!sender?.line || sender !== this.finding.access?.frames.find(isNotLookUp)) return [];
+    const calls = this.reader.effectsAt(sender, (effect) => calledName(effect) === this.finding.selector);
+    const fields = calls.map(({ at, code }) =>
+      this.program.fieldOf(code.placeOf(at.kind === 'call' ? at.receiver : undefined), code),
+    );
+    return new Set(fields).size === 1 && fields[0] ? [fields[0]] : [];
+  }
+
   private openAccounts(): Account[] {
-    const [holding, used] = [this.holdingFields(), this.fieldsUsed()];
-    const fields = new Set([...this.deeds.flatMap(({ field }) => field ?? []), ...holding]);
+    const [{ holding }, used] = [this, this.fieldsUsed()];
+    const fields = new Set([...this.deeds.flatMap(({ field }) => field ?? []), ...holding, ...this.fieldsSentTo()]);
     return [...fields].map((field) => {
       const own = this.deeds.filter((deed) => deed.field === field);
       const repaid = this.deeds.filter((deed) => this.reader.fieldRepaidBy(deed) === field);

@@ -1,8 +1,9 @@
 // An owner let go, and its field went on pointing at the object.
 import type { Edit } from '../../finding';
-import type { Effect } from '../../source/effects';
+import { calledName, type Effect } from '../../source/effects';
 import { alwaysLeadsTo, dominates, mayReach, mentionsOf } from '../../source/flow';
 import { isLoss } from '../../source/holding';
+import type { Field } from '../../source/program';
 import { textOf } from '../../source/syntax';
 import { isDestructor, methodOf } from '../ownership/names';
 import type { Mistake } from '../scene';
@@ -10,6 +11,10 @@ import type { Deed } from './deeds';
 import { assignment, fixAt, replace, replaceStatement } from './edits';
 import { extraRelease, suspectAt } from './extra-release';
 import type { Account, Inquiry } from './inquiry';
+import { cleansUp, TIDIES_UP } from './intent';
+
+const CLOSE_STEPS = 4;
+const FILLS = /^(?:add|append|insert|push|setObject:)/;
 
 const nextMention = (effect: Effect) => mentionsOf(effect.place?.key, effect).find((other) => mayReach(effect, other));
 
@@ -56,13 +61,35 @@ function isInDealloc({ entry, effect }: Deed, { program }: Inquiry): boolean {
   return frames.slice(0, outside < 0 ? undefined : Math.max(outside, 1)).some(isDestructor);
 }
 
+/** The message that is sent to what was read. */
+function messageTo({ code, at }: Effect): string | undefined {
+  const call = code.effects.find((each) => each.at.kind === 'call' && each.at.receiver === at);
+  return call && calledName(call);
+}
+
+/** Only -init ever sets it, so it is meant to last until -dealloc. */
+function isForLife(field: Field, loss: Effect, { program }: Inquiry): boolean {
+  const effects = program.effectsOn(field);
+  const setsLater = ({ does, code }: Effect) => does === 'store' && !/^_*init|^dealloc$/.test(code.routine.name);
+  const isTested = (each: Effect) => each.does === 'read' && each.step.role === 'test' && !messageTo(each);
+  const isTidying = cleansUp(loss) || TIDIES_UP.test(loss.code.routine.name);
+  return !isTidying && !field.property && !effects.some((each) => setsLater(each) || isTested(each));
+}
+
 /** To clear the field would only move the failure: its function has just set it, or goes on to use it. */
 function isNeedless(loss: Effect): boolean {
   const next = nextMention(loss);
   const previous = mentionsOf(loss.place?.key, loss).findLast((other) => dominates(other, loss));
-  const isUsedAfter = !!next && next.does !== 'store' && next.step.role !== 'test' && dominates(loss, next);
-  const isJustSet = previous?.does === 'store' && !loss.step.branches[previous.step.branches.length];
-  return loss.does === 'autorelease' || isUsedAfter || isJustSet || (!!previous && isLoss(previous));
+  const isUsedAfter =
+    !!next && next.does !== 'store' && (next.step.role !== 'test' || !!messageTo(next)) && dominates(loss, next);
+  const isJustFilled = !!previous && FILLS.test(messageTo(previous) ?? '');
+  const { name, body } = loss.code.routine;
+  const isClose = ({ step }: Effect) => body().steps.indexOf(loss.step) - body().steps.indexOf(step) <= CLOSE_STEPS;
+  const isJustSet =
+    previous?.does === 'store' &&
+    !loss.step.branches[previous.step.branches.length] &&
+    (isClose(previous) || /^_*init/.test(name));
+  return loss.does === 'autorelease' || isUsedAfter || isJustSet || isJustFilled || (!!previous && isLoss(previous));
 }
 
 /** Of two releases in a row that are written alike, the second is the one too many. */
@@ -71,6 +98,12 @@ function twinOf({ effect }: Deed, losses: Deed[]): Deed | undefined {
   const textIn = ({ code, at }: Effect) => textOf(code.unit, at);
   const isTwin = next && isLoss(next) && (textIn(next) === textIn(effect) || !isOverwritten(next));
   return isTwin && dominates(effect, next) ? losses.find((loss) => loss.effect === next) : undefined;
+}
+
+/** Of releases that the optimiser has merged, only one may leave the field as it is. */
+function asDangling(loss: Deed, { reader }: Inquiry): Deed {
+  const left = loss.effect ? [] : (loss.candidates?.filter((each) => !isOverwritten(each)) ?? []);
+  return left.length === 1 ? reader.lossAmong(loss.entry, left) : loss;
 }
 
 /** The release after which the field was left pointing at the object. */
@@ -83,10 +116,23 @@ function danglingRelease({ losses, isUsed }: Account, inquiry: Inquiry): Deed | 
       ? live[0]
       : (live.find(({ effect }) => effect && isNeedless(effect)) ?? live[0]);
 
-  const isStillRunning = ({ frame }: Deed) =>
-    inquiry.users.some((user) => user.function === frame?.function && user.line !== frame?.line);
-  const isFollowed = (loss: Deed) => losses.slice(losses.indexOf(loss)).some(({ effect }) => effect !== loss.effect);
-  const dying = left.findLast((loss) => isFollowed(loss) || (isUsed && isStillRunning(loss)));
+  const isStillRunning = ({ frame, entry }: Deed) => {
+    const [own, caller] = entry.actor.frames.filter(({ library }) => !library);
+    const isSameCall = (index: number) => own !== frame || !caller || inquiry.users[index + 1]?.pc === caller?.pc;
+    return inquiry.users.some(
+      (user, index) => user.function === frame?.function && user.line !== frame?.line && isSameCall(index),
+    );
+  };
+  // Only a release later in the same -dealloc is known to be of the same object's field.
+  const isFollowed = (loss: Deed) => {
+    const next = losses[losses.indexOf(loss) + 1];
+    const dealloc = loss.entry.actor.frames.findLast(isDestructor);
+    return (
+      next?.effect !== loss.effect && next?.entry.actor.frames.some((frame) => frame.function === dealloc?.function)
+    );
+  };
+  const isUsedLater = (loss: Deed) => isUsed && loss === earlier.at(-1) && isStillRunning(loss);
+  const dying = left.findLast((loss) => isFollowed(loss) || isUsedLater(loss));
   // A setter that is given its own value has a verdict of its own.
   const isReentered = (loss: Deed) =>
     isUsed && isStillRunning(loss) && inquiry.users[0]?.function !== loss.frame?.function;
@@ -100,12 +146,13 @@ function danglingRelease({ losses, isUsed }: Account, inquiry: Inquiry): Deed | 
 }
 
 export function notCleared(account: Account, inquiry: Inquiry): Mistake | undefined {
-  const { field, losses } = account;
-  const loss = danglingRelease(account, inquiry);
+  const { field } = account;
+  const losses = account.losses.map((loss) => (loss === inquiry.late ? loss : asDangling(loss, inquiry)));
+  const loss = danglingRelease({ ...account, losses }, inquiry);
   if (!loss?.effect || !loss.frame) return undefined;
   const twin = twinOf(loss, losses);
   if (twin) return extraRelease(twin, `releases ${field.name} a second time`, inquiry);
-  if (isNeedless(loss.effect))
+  if (isNeedless(loss.effect) || isForLife(field, loss.effect, inquiry))
     return extraRelease(loss, `${loss.entry.event}s the reference that ${field.label} still needs`, inquiry);
 
   const edits = clearing(loss.effect, 'nil');

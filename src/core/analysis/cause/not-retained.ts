@@ -1,9 +1,8 @@
 // A field held the object without a reference of its own: which store put it there, and how to mend that store.
-import type { Edit, Fix, Frame } from '../../finding';
-import { calledName, type Effect, setterOf } from '../../source/effects';
-import { alwaysLeadsTo, mayReach, mentionsOf } from '../../source/flow';
-import { isBorrowed, type Origin } from '../../source/holding';
-import type { Declared, Field } from '../../source/program';
+import type { Edit, Fix } from '../../finding';
+import { type Effect, setterOf } from '../../source/effects';
+import { mayReach, mentionsOf } from '../../source/flow';
+import { type Declared, type Field, isDeclaredToOwn } from '../../source/program';
 import { type Expression, textOf } from '../../source/syntax';
 import type { Mistake } from '../scene';
 import { frameOf } from './deeds';
@@ -19,60 +18,13 @@ import {
 } from './edits';
 import type { Account, Inquiry } from './inquiry';
 import { cleansUp, NOT_OWNING_QUALIFIER, releasesOf } from './intent';
-
-/** How closely the object's own stacks tie it to a store. */
-const TIES = { impossible: -2, temporary: -1, none: 0, calledNearby: 1, sameFunction: 2, calledThere: 3, sameLine: 4 };
-
-function framesSeen({ entries, finding }: Inquiry): Frame[] {
-  const stacks = [...new Set([finding.allocated, ...entries.map(({ stack }) => stack)])];
-  const frames = stacks.flatMap((stack) => stack?.frames ?? []).filter((frame) => !frame.library);
-  return [...new Map(frames.map((frame) => [`${frame.function} ${frame.line}`, frame])).values()];
-}
-
-/** `[NSMutableArray array]` makes a new object each time, which no other line can have seen first. */
-function isFresh({ source }: Origin): boolean {
-  const isToClass =
-    source.kind === 'call' && source.receiver?.kind === 'name' && /^[A-Z]{2}/.test(source.receiver.name);
-  return isToClass || (source.kind === 'call' && source.name === 'autorelease' && source.receiver?.kind === 'call');
-}
-
-function tieOf(store: Effect, origins: Origin[], seen: Effect[], { holdings }: Inquiry): number {
-  const steps = new Set(origins.flatMap(({ via }) => via.map(({ step }) => step)));
-  if (seen.some(({ step }) => steps.has(step))) return TIES.sameLine;
-  if (origins.every(isFresh)) return TIES.impossible;
-  const restores = (later: Effect) =>
-    later.does === 'store' &&
-    alwaysLeadsTo(store, later) &&
-    holdings.ofStore(later).some(({ movedFrom }) => movedFrom?.key === store.place?.key);
-  if (mentionsOf(store.place?.key, store).some(restores)) return TIES.temporary;
-  const calls = (effect: Effect) => calledName(effect) === store.code.routine.name;
-  if (seen.some(calls)) return TIES.calledThere;
-  const codes = [...new Set(seen.map(({ code }) => code))];
-  if (codes.includes(store.code)) return TIES.sameFunction;
-  return codes.some(({ effects }) => effects.some(calls)) ? TIES.calledNearby : TIES.none;
-}
-
-/** The stores that take no reference and are tied most closely to the object. */
-export function likeliestStores(field: Field, inquiry: Inquiry): { stores: Effect[]; isSure: boolean } {
-  const seen = framesSeen(inquiry).flatMap((frame) => inquiry.reader.effectsAt(frame));
-  const ranked = inquiry.program.effectsOn(field).flatMap((store) => {
-    const origins = store.does === 'store' ? inquiry.holdings.ofStore(store).filter(isBorrowed) : [];
-    return origins.length > 0 ? [{ store, tie: tieOf(store, origins, seen, inquiry) }] : [];
-  });
-  const best = Math.max(...ranked.map(({ tie }) => tie));
-  // Being called somewhere near does not rule out the others.
-  const least = best > TIES.calledNearby ? best : Math.min(best, TIES.none);
-  const stores = ranked
-    .filter(({ tie }) => tie >= least)
-    .sort((a, b) => b.tie - a.tie)
-    .map(({ store }) => store);
-  return { stores, isSure: stores.length === 1 && best >= TIES.none };
-}
+import { likeliestStores } from './stores';
 
 function takingFor(field: Field, store: Effect, { program }: Inquiry): string {
   const type = (field.declared ?? field.property)?.type ?? '';
   const given = program.typeOf(store.subject, store.code);
   if (type.startsWith('NSMutable') && given === type.replace('Mutable', '')) return 'mutableCopy';
+  if (type.startsWith('NS') && given === type.replace('NS', 'NSMutable')) return 'copy';
   const { name = '', attributes = [] } = field.property ?? {};
   const isSetter = store.code.routine.name === setterOf(name) || type === 'NSString';
   const isCopied = attributes.includes('copy') && isSetter && !type.startsWith('NSMutable');
@@ -126,13 +78,30 @@ function releaseInDealloc(field: Field, { program }: Inquiry): Edit[] {
 }
 
 const lacksRelease = (field: Field, inquiry: Inquiry) =>
-  field.kind === 'ivar' &&
-  !releasesOf(field, inquiry).some(cleansUp) &&
-  !field.property?.attributes?.includes('retain');
+  field.kind === 'ivar' && !releasesOf(field, inquiry).some(cleansUp) && !isDeclaredToOwn(field);
+
+/** A store that passes by a synthesized setter which would have done it right. */
+function throughSetter({ property, className }: Field, store: Effect, { program }: Inquiry): Fix | undefined {
+  const { at, step, subject, code } = store;
+  if (!property || property.attributes?.includes('readonly') || !subject || at.kind !== 'assign' || store.place?.owner)
+    return undefined;
+  const setter = setterOf(property.name);
+  const isWritten = program.methodsOf(className, setter.slice(0, -1)).some(({ routine }) => routine.name === setter);
+  const isRenamed = property.attributes?.some((each) => each.startsWith('setter'));
+  if (isWritten || isRenamed || at.macro || step.value?.start !== at.start || step.role !== 'do') return undefined;
+  if (!overwritesOldValue(store)) return undefined;
+  const { unit } = code;
+  const edits = /\bself\.\w+\s*=[^=]/.test(unit.text)
+    ? replace(unit, at.target, `self.${property.name}`)
+    : replace(unit, at, `[self ${setter}${textOf(unit, subject)}]`);
+  return fixAt(frameOf(store), `Store it through the property ${property.name}.`, edits, program.sources);
+}
 
 export function storeFix(field: Field, store: Effect, inquiry: Inquiry): Fix {
   const { sources } = inquiry.program;
   if (!store.subject) return { frame: frameOf(store), advice: 'Retain what is stored here.' };
+  const bySetter = isDeclaredToOwn(field) && throughSetter(field, store, inquiry);
+  if (bySetter) return bySetter;
   const { edits, advice } = storeEdits(store, store.subject, takingFor(field, store, inquiry));
   if (releasesOf(field, inquiry).length > 0 || !lacksRelease(field, inquiry))
     return fixAt(frameOf(store), advice, edits, sources);

@@ -1,40 +1,63 @@
 // The cause of a counted object's early death. docs/causes.md gives the same order in prose.
-import type { Finding } from '../../finding';
+import type { Finding, Fix } from '../../finding';
 import { nameOf } from '../../frames';
+import type { Field } from '../../source/program';
 import { nameHolders } from '../holders';
 import { isDestructor, isSetter, methodOf } from '../ownership/names';
 import type { Explainer, Mistake, Scene } from '../scene';
 import { listOf } from '../wording';
-import { accusationOf, blameRelease, extraRelease } from './extra-release';
-import { type Account, Inquiry } from './inquiry';
+import { accusationOf, blameRelease, extraRelease, releasedTooSoon } from './extra-release';
+import { type Account, countOf, Inquiry } from './inquiry';
 import { intentOf } from './intent';
 import { notCleared } from './not-cleared';
-import { declarationFix, likeliestStores, notRetained, storeFix } from './not-retained';
+import { declarationFix, notRetained, storeFix } from './not-retained';
 import { stillRegistered } from './still-registered';
-
-function explainAccount(account: Account, inquiry: Inquiry): Mistake | undefined {
-  const { field, gains, losses } = account;
-  const intent = intentOf(field, inquiry);
-  if (intent === 'owns') {
-    return gains > 0 ? (notCleared(account, inquiry) ?? notRetained(account, inquiry)) : notRetained(account, inquiry);
-  }
-  const [loss, ...others] = losses;
-  if (!loss?.effect || gains > 0 || others.some(({ effect }) => effect !== loss.effect)) return undefined;
-  const why = intent === 'disowned' ? 'is declared not to own' : 'never retained';
-  const verdict = `${field.label} ${why} ${inquiry.noun}, but ${nameOf(loss.frame ?? {})} releases it`;
-  return extraRelease(loss, `releases ${field.name}, which does not own it`, inquiry, verdict);
-}
+import { likeliestStores } from './stores';
 
 /** Two explanations are no better than a list. */
-function theOnly(mistakes: (Mistake | undefined)[]): Mistake | undefined {
+function oneOf(mistakes: (Mistake | undefined)[]): Mistake | undefined {
   const found = mistakes.filter((mistake) => !!mistake);
-  const sure = found.filter(({ fix }) => fix);
-  if (found.length < 2 || sure.length === 1) return sure[0] ?? found[0];
+  if (found.length < 2) return found[0];
   return {
     cause: found.every(({ cause }) => cause === found[0]?.cause) ? found[0]?.cause : undefined,
     verdict: found.map(({ verdict }) => verdict).join(', or '),
     possibleFixes: found.flatMap(({ fix, possibleFixes = [] }) => fix ?? possibleFixes),
   };
+}
+
+/** Of several fields, the one that has a line to edit. */
+function theOnly(mistakes: (Mistake | undefined)[]): Mistake | undefined {
+  const sure = mistakes.filter((mistake) => mistake?.fix);
+  return oneOf(sure.length === 1 ? sure : mistakes);
+}
+
+/** A field that did take references may still have been given the object once without one. */
+function explainOwner(account: Account, inquiry: Inquiry): Mistake | undefined {
+  const stored = notRetained(account, inquiry);
+  const released = account.gains > 0 ? notCleared(account, inquiry) : undefined;
+  if (!released) return stored;
+  const isRival = released.cause === 'not-cleared' && likeliestStores(account.field, inquiry).areSeen;
+  return isRival ? oneOf([released, stored]) : released;
+}
+
+function explainAccount(account: Account, inquiry: Inquiry): Mistake | undefined {
+  const { field, gains, losses } = account;
+  const intent = intentOf(field, inquiry);
+  if (intent === 'owns') return explainOwner(account, inquiry);
+  const [loss, ...others] = losses;
+  if (!loss?.effect || gains > 0 || others.some(({ effect }) => effect !== loss.effect)) return undefined;
+  const why = intent === 'disowned' ? 'is declared not to own' : 'never retained';
+  const verdict = `${field.label} ${why} ${inquiry.noun}, but ${nameOf(loss.frame ?? {})} releases it`;
+  const released = extraRelease(loss, `releases ${field.name}, which does not own it`, inquiry, verdict);
+  if (intent !== 'either' || !released?.fix) return released;
+  return { verdict, possibleFixes: [...retainingFixes(field, inquiry).fixes, released.fix] };
+}
+
+function retainingFixes(field: Field, inquiry: Inquiry): { fixes: Fix[]; isSure: boolean } {
+  const { stores, isSure } = likeliestStores(field, inquiry);
+  const declared = declarationFix(field, inquiry, /delegate|source|parent|owner/i.test(field.name));
+  if (declared) return { fixes: [declared], isSure: true };
+  return { fixes: stores.map((store) => storeFix(field, store, inquiry)), isSure };
 }
 
 /** A field that shows no sign of owning may be weak by design, so it is blamed only if no other field owned the object. */
@@ -47,15 +70,13 @@ function keptWithoutOwning(inquiry: Inquiry): Mistake | undefined {
   const hadOwner = accounts.some(({ gains }) => gains > 0);
   return theOnly(
     keepers.map(({ field }): Mistake | undefined => {
-      const { stores, isSure } = likeliestStores(field, inquiry);
-      const declared = declarationFix(field, inquiry, /delegate|source|parent|owner/i.test(field.name));
-      const fixes = declared ? [declared] : stores.map((store) => storeFix(field, store, inquiry));
-      const verdict = `Every release is balanced, so a holder failed to retain it: ${field.label} points at ${noun} without owning it`;
+      const { fixes, isSure } = retainingFixes(field, inquiry);
+      const verdict = `${field.label} points at ${noun} without owning it. Every release is balanced`;
       if (fixes.length === 0) return undefined;
       return {
         cause: 'not-retained',
         verdict,
-        ...((declared || isSure) && !hadOwner ? { fix: fixes[0] } : { possibleFixes: fixes }),
+        ...(isSure && !hadOwner ? { fix: fixes[0] } : { possibleFixes: fixes }),
       };
     }),
   );
@@ -108,13 +129,14 @@ export const explainObject: Explainer = (scene) => {
 
   const inquiry = new Inquiry(scene, sources);
   const overdrawn = inquiry.accounts.filter((account) => inquiry.isOverdrawn(account));
-  const isInvolved = ({ isUsed, losses }: Account) => isUsed || losses.length > 0;
+  const isInvolved = ({ isUsed, gains, losses }: Account) => isUsed || countOf(losses) > gains;
   const explain = (accounts: Account[]) => theOnly(accounts.map((account) => explainAccount(account, inquiry)));
   const involved = explain(overdrawn.filter(isInvolved));
   if (involved?.fix) return involved;
   return (
     blameRelease(inquiry) ??
     involved ??
+    (finding.suspect ? undefined : releasedTooSoon(inquiry)) ??
     explain(overdrawn.filter((account) => !isInvolved(account))) ??
     (finding.suspect ? undefined : stillRegistered(inquiry)) ??
     keptWithoutOwning(inquiry) ??

@@ -255,6 +255,6 @@ export function stillRegistered(inquiry: Inquiry): Mistake | undefined {
   const [first] = [...own, ...others];
   if (!first || fixes.length === 0) return undefined;
   const since = own.length + others.length === 1 ? `, registered ${whereIs(frameOf(first.effect))}` : '';
-  const verdict = `Every release is balanced, but ${inquiry.noun} died while it was still ${withArticle(first.role)}${since}`;
+  const verdict = `The ${finding.className ?? 'object'} died while it was still ${withArticle(first.role)}${since}`;
   return { cause: 'still-registered', verdict, ...(fixes.length === 1 ? { fix: fixes[0] } : { possibleFixes: fixes }) };
 }
