@@ -8,8 +8,10 @@ import { printDecode } from './bench/decode';
 import { measureLatency } from './bench/latency';
 import { printTable } from './bench/measure';
 import { measureHolderSearch, measureTurnover } from './bench/memory';
-import { compareWithSanitizer, measureScaling } from './bench/speed';
+import { compareWithSanitizer, compareWithValgrind, measureScaling } from './bench/speed';
 import { bundleAll } from './bundle';
+import { runCommand } from './run-command';
+import { withSwift } from './setup/swift-rig';
 import { installSystemPackages, TO_BENCHMARK } from './setup/system-packages';
 
 async function printLatency(): Promise<void> {
@@ -23,8 +25,14 @@ async function printLatency(): Promise<void> {
   printTable(['Program', 'Launch to the first line', 'One step', 'Fault to finding'], rows);
 }
 
+function compareSwift(): void {
+  if (runCommand(...withSwift(['node_modules/.bin/tsx', 'scripts/bench/swift.ts'])) !== 0) process.exitCode = 1;
+}
+
 const PARTS: Record<string, (folder: string) => void | Promise<void>> = {
   speed: compareWithSanitizer,
+  'guard-all': compareWithValgrind,
+  swift: compareSwift,
   scaling: measureScaling,
   memory: measureTurnover,
   holders: measureHolderSearch,
