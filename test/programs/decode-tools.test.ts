@@ -93,14 +93,14 @@ describe('the reports of other tools', () => {
 describe('--symbols for an Apple report', () => {
   const LOADED_AT = 0x104a00000;
   const hex = (value: number) => `0x${value.toString(16)}`;
-  let dsym: string, uuid: string, inTotal: number, afterCall: number;
+  let program: string, dsym: string, uuid: string, inTotal: number, afterCall: number;
 
   beforeAll(async () => {
     const source = writeSource(
       'shop.c',
       'long total(long *cart) {\n  return *cart;\n}\nint main(void) {\n  total(0);\n  return 0;\n}',
     );
-    const program = join(scratch(), 'Shop');
+    program = join(scratch(), 'Shop');
     const target = ['-target', 'arm64-apple-macos12'];
     await runProgram('clang-19', [...target, '-g', '-c', source, '-o', `${program}.o`]);
     await runProgram('clang-19', [...target, '-fuse-ld=lld', '-nostdlib', `${program}.o`, '-o', program]);
@@ -146,6 +146,14 @@ describe('--symbols for an Apple report', () => {
         ],
       });
     },
+    Sentry: () => {
+      const image_addr = hex(LOADED_AT);
+      const frames = [afterCall, inTotal].map((offset) => ({ image_addr, instruction_addr: hex(LOADED_AT + offset) }));
+      return JSON.stringify({
+        exception: { values: [{ type: 'EXC_BAD_ACCESS', stacktrace: { frames } }] },
+        debug_meta: { images: [{ image_addr, debug_id: uuid.toLowerCase() }] },
+      });
+    },
     Crashlytics: () =>
       [
         'Crashed: main',
@@ -162,6 +170,15 @@ describe('--symbols for an Apple report', () => {
       'main:5',
     ]);
     expect([report.notes, report.findings[0].crash]).toEqual([undefined, undefined]);
+  });
+
+  it('names the functions from a binary alone, also from one slice of a universal one', async () => {
+    const universal = join(scratch(), 'Shop');
+    await runProgram('llvm-lipo-19', ['-create', program, '-output', universal]);
+    for (const binary of [program, universal]) {
+      const report = await decode(FORMS.crash(), '--symbols', binary);
+      expect(report.findings[0].access.frames.map((frame) => frame.function)).toEqual(['total', 'main']);
+    }
   });
 
   it('takes no names from another build, and says which UUID it needs', async () => {

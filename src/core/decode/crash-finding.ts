@@ -50,7 +50,8 @@ function plainStop(crash: Crash, frames: Frame[]): Verdict {
     ? ['If that class should never get this selector, a new object may have taken the place of a deallocated one.']
     : [];
   const verdict = (message: string): Verdict => ({ kind: 'crash', certainty: 'certain', message, notes });
-  if (innerLibraryFrames(frames).some(isInAllocator) && exception.signal !== 'SIGKILL') notes.push(IN_ALLOCATOR);
+  if (innerLibraryFrames(frames).some(isInAllocator) && exception.signal !== 'SIGKILL' && fate !== 'paused')
+    notes.push(IN_ALLOCATOR);
   if (uncaught || thrown) return verdict(uncaughtMessage(crash));
   // Swift names the inlined frame of a failed check after its reason.
   const failure = /^Swift runtime failure: (.+)/.exec(frames[0]?.function ?? '')?.[1];
@@ -62,7 +63,7 @@ function plainStop(crash: Crash, frames: Frame[]): Verdict {
     return verdict('The program crashed');
   const what = frames.slice(0, 2).some(throwsException)
     ? 'An exception was thrown'
-    : `The program stopped in ${crashedThread(crash)?.headless ? 'a call from ' : ''}${nameOf(frames[0])}`;
+    : `The program stopped in ${crashedThread(crash)?.headless ? 'a call from ' : ''}${frames[0].function ?? frames[0].module ?? nameOf(frames[0])}`;
   return { ...verdict(what), certainty: 'likely' };
 }
 

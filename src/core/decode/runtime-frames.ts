@@ -66,7 +66,8 @@ const ABORTS: (Verdict & { frame: RegExp; callee?: RegExp; unless?: RegExp })[] 
     message: 'An unowned reference was read after its object was deallocated',
   },
   {
-    frame: /^_?weak_register_no_lock/,
+    frame: /^_?(weak_register_no_lock|objc_(init|store)Weak$)/,
+    unless: /bad_weak_table|malloc|unlock|unfair_lock/,
     kind: 'use-after-free',
     certainty: 'likely',
     message: 'A weak reference was formed to an object that was being deallocated',
@@ -129,7 +130,8 @@ export const isLeaf = (frame: Frame): boolean =>
 export const takesObject = (frame: Frame): boolean =>
   sendsMessage(frame) || /^_?objc_(retain|release|autorelease(?!Pool)|opt_)/.test(frame.function ?? '');
 export const countsReferences = (frame: Frame): boolean => COUNTS_REFERENCES.test(frame.function ?? '');
-export const isInAllocator = (frame: Frame): boolean => ALLOCATOR.test(frame.function ?? '');
+export const isInAllocator = (frame: Frame): boolean =>
+  ALLOCATOR.test(frame.function ?? '') || frame.module?.startsWith('libsystem_malloc') === true;
 export const throwsException = (frame: Frame): boolean =>
   /^_*(objc_exception_throw|exceptionPreprocess)$/.test(frame.function ?? '');
 export const endsUncaught = (frame: Frame): boolean =>

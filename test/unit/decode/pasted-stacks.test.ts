@@ -94,6 +94,19 @@ describe('each source', () => {
       PASTED['sentry-event.json'].replace(/.*event_id.*\n/, '').replace('clear', 'total'),
       'objc_release',
     ],
+    ["Bugly's title with its signal", '#13 Thread SIGABRT\n\n0 Shop | -[Cart total]', 'by SIGABRT'],
+    [
+      "GDB's backtrace of a core",
+      lines(
+        'Program terminated with signal SIGSEGV, Segmentation fault.',
+        '#0  0x00007f53027f4e98 in Item::price() const () from /usr/lib/libitem.so.5',
+        '[Current thread is 1 (Thread 0x7f52ff808800 (LWP 412))]',
+        '(gdb) bt',
+        '#0  0x00007f53027f4e98 in Item::price() const () at /usr/lib/libitem.so.5',
+        '#1  0x0000562e7e8db408 in total (cart=0x10) at cart.cpp:16',
+      ),
+      'a bad address',
+    ],
     ["Fabric's title", 'Thread : Crashed: main\n0 Shop 0x4a10 -[Cart total]', 'The program crashed'],
     [
       "Sentry's exception",
@@ -172,6 +185,8 @@ describe('one frame', () => {
     ],
     ['0 libobjc.A.dylib 0x1a0001c20 objc_msgSend + 32 (:-1)', 'objc_msgSend libobjc.A.dylib'],
     ['0x0 - Unknown', ''],
+    ['#0 0x7f10 in Cart::total(int) const () at /usr/lib/libshop.so.5', 'Cart::total(int) const libshop.so.5'],
+    ['#1 0x7f10 in () at /usr/lib/libshop.so.5', 'libshop.so.5'],
     ['libobjc.A.dylib`objc_msgSend:', 'objc_msgSend libobjc.A.dylib'],
   ])('%s', (line, expected) => {
     const { function: name, module, file, line: number } = readFrame(line).frame;
@@ -325,6 +340,8 @@ describe('what the innermost frames tell', () => {
   it.each([
     ['use-after-free?', 'libswiftCore.dylib', ['abort', 'swift_vasprintf', 'swift_unownedRetainStrong']],
     ['write-after-free?', 'libsystem_malloc.dylib', ['abort', 'malloc_zone_error', 'nanov2_allocate_from_block']],
+    ['use-after-free?', 'libobjc.A.dylib', ['abort_with_reason', '<redacted>', 'objc_initWeak']],
+    ['crash', 'libobjc.A.dylib', ['abort_with_reason', 'bad_weak_table', 'objc_initWeak']],
     ['crash', 'libswiftCore.dylib', ['abort', 'objc_destructInstance', 'swift_deallocClassInstance']],
   ])('is %s for %s with %j', (kind, module, names) => expect(briefly(stack(module, ...names))).toEqual([kind]));
 

@@ -16,7 +16,7 @@ const ENDINGS = [
   /(?:^| )\((?<module>[^()+]{1,400}(?:\+\+[^()+]{1,40})?)(?<! ) ?\+ ?(?<offset>0x[\da-f]{1,16})\)$/i,
   / \[(?<file>[^\s\]]{1,400}) : (?<line>\d{1,9}) \+ 0x[\da-f]{1,16}\]$/i,
   /(?<! )\((?<file>[^\s():]{1,400}\.(?:swift|mm?|c|cc|cpp|h)):(?<line>\d{1,9})(?::\d{1,9})?\)$/,
-  / from (?<module>\/\S{1,400})$/,
+  / (?:from|at(?= \S{1,400}\.so[.\d]{0,20}$)) (?<module>\/\S{1,400})$/,
   /(?:^| )\((?<file>[^()]{1,400}?)(?::| line )(?<line>\d{1,10})(?::\d{1,9})?\)(?: \+ \d{1,20})?$/,
   / \((?:[^()\s]{0,400}:-1|:0|<compiler-generated>|Unknown(?: Source)?|[^()\s]{1,400}\.(?:swift|mm?|c|cpp):?)\)$/,
   / at (?<file>(?:(?! at )[^:]){1,400}):(?<line>\d{1,9})(?::\d{1,9})?$/,
@@ -25,7 +25,7 @@ const ENDINGS = [
   / \(in (?<module>[^()]{1,120})\)/,
 ];
 const LAST_MODULE = / in (?<module>[^\s()]{1,120})$/;
-const ARGUMENTS = / \((?:\.\.\.)?\)$| ?\(\w{1,64}=.*/;
+const ARGUMENTS = /(?:^| )\((?:\.\.\.)?\)$| ?\(\w{1,64}=.*/;
 /** An old LLDB takes the brackets of a category for those of the arguments. */
 const ARGUMENTS_IN_NAME = /(?<=^[-+]\[\w{1,200})\(self=.{1,2000}\)(?= [\w:]{1,400}\])/;
 /** Some services leave the address as it was, and put the name after it. */
@@ -33,7 +33,7 @@ const NAME_AFTER_ADDRESS = /^0x[\da-f]{1,16} \+ \w{1,20} (?:\((.+)\)|\/\/ (.+))$
 const IN_BRACKETS = /^\((.+)\+\d{1,9}\)$|^(\S*?)(?:\+0x[\da-f]{1,16})?\) ?\[0x[\da-f]{1,16}\]$/i;
 const OFFSET = / ?\+ ?(?<intoFunction>\d{1,20}|0x[\da-f]{1,16})$|:$/i;
 const NO_NAME =
-  /^(0x[\da-f]+\b|\?\?|n\/a$|<(redacted|unknown|unavailable|deduplicated)|\((Missing|null)|___lldb_unnamed|__hidden#|$)/i;
+  /^(0x[\da-f]+\b|\?\?|n\/a$|<(redacted|name omitted|unknown|unavailable|deduplicated)|\((Missing|null)|___lldb_unnamed|__hidden#|$)/i;
 const PLAINLY_CODE = /^(?:@objc |_{0,2}\d{0,3})[-+]\[\S+ \S+\]|^[\w$:~.<>]*(?:_|::)[\w$:~.<>]*(?:\(.*\))?$|^\S+\(.*\)$/;
 const MAY_BE_CODE = /^[\w$:~.<>#]+$|[_(#[]|::/;
 

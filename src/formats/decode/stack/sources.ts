@@ -40,7 +40,10 @@ const SENTRY_AND_BUGSNAG = [
 ];
 
 const BUGLY = [
-  cue(/^#(?<number>\d{1,6}) Thread$/, ({ number }) => ({ heading: { role: 'unknown', title: `Thread ${number}` } })),
+  cue(/^#(?<number>\d{1,6}) Thread(?: (?<signal>SIG[a-z]{3,4}))?$/, ({ number, signal }) => ({
+    heading: { role: 'unknown', title: `Thread ${number}` },
+    ...(signal && { stop: { fate: 'named', exception: { signal } } }),
+  })),
 ];
 
 const XCODE = [

@@ -20,7 +20,7 @@ const SYSTEM_FUNCTION = new RegExp(
     '_*(wrap_)?(abort|raise|start|start_w?q?thread|thread_start|clone3?|int_free|free|[cm]alloc|realloc|mem(cpy|set|move)|str(len|cpy|cmp|dup))$)',
 );
 const SYSTEM_SOURCE =
-  /^\/usr\/(include|lib)\/|(^|\/)(sysdeps|nptl|csu|libsanitizer|compiler-rt|swift-backtrace)\/|^\.\/(malloc|stdlib|libio)\/|vg_replace_|^(pthread_create\.c|clone3?\.S|libc-start\.c)$/;
+  /^\/usr\/(include|lib)\/|(^|\/)(sysdeps|nptl|csu|libsanitizer|compiler-rt|swift-backtrace)\/|^\.\/(malloc|stdlib|libio)\/|vg_replace_|^(pthread_create\.c|(clone3?|syscall-template)\.S|libc-start\.c)$/;
 /** With its debug information, glibc's frames have a bare file name, as the program's own may. */
 const GLIBC_FUNCTION =
   /^(__GI_|__libc_|__pthread_kill|_int_(free|malloc|realloc)|malloc_(printerr|consolidate)$|unlink_chunk|__assert_fail|tcache_(get|put))/;

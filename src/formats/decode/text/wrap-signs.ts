@@ -16,7 +16,7 @@ const UNNUMBERED_FRAME = anyOf([
 const OTHER_START = anyOf([
   // A field, a thread's title, a register and a debugger's variable
   /[A-Z][a-z]+(?:[ /][A-Za-z]+){0,3}:(?:\s|$)|\*? ?[Tt]hread #?\d/,
-  /(?:[xr]\d+|[re]?[a-ds][isxp]|[fi]p|lr|pc|far|rip): 0x\w{8}|\w+ = |No (?:locals|symbol)/,
+  /(?:[xr]\d+|[re]?[a-ds][isxp]|[fi]p|lr|pc|far|rip): 0x\w{8}|\w+ = |No (?:locals|symbol)|\[(?:Current|Switching|New|Thread) /,
   // A time stamp, a prefix, a prompt and a rule
   /\d{4}-\d\d-|.{0,80}?\d\d:\d\d:\d|[\w-]{1,60}[-_]\d \| |==\d+==|\((?:lldb|gdb)\)|-> {2}|```|--\s[\s|-]|[-=]{4}|\.\.\.$|$/,
 ]);
