@@ -8,11 +8,17 @@ function isXcodebuildTest({ program, args }: RunRequest): boolean {
   return tool === 'xcodebuild' && args.some((arg) => arg === 'test' || arg === 'test-without-building');
 }
 
+/** The tests are its children, and it becomes the product by an exec from a second thread, at which LLDB hangs. */
+function isSwiftPackageManager({ program, args }: RunRequest): boolean {
+  const words = [program, ...args].map((word) => basename(word)).join(' ');
+  return /^(?:(?:xcrun|swiftly|env) (?:\S+ )*?)?swift[ -](?:run|test|build|package)(?: |$)/.test(words);
+}
+
 export async function startRun(given: RunRequest, { withDebugger }: { withDebugger: boolean }): Promise<RunResult> {
   const request = { ...given, ...throughTestRunner(given) };
   // Its tests are not its children, so no debugger of ours could follow them.
   if (isXcodebuildTest(request)) return (await import('./xcodebuild')).runXcodebuildTests(request);
-  return withDebugger
+  return withDebugger && !isSwiftPackageManager(request)
     ? (await import('./with-debugger')).runUnderDebugger(request)
     : (await import('./without-debugger')).runWithoutDebugger(request);
 }
