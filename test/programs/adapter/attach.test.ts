@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { convert } from '../../../src/editor/debug/convert';
 import { DapClient, hasPython, LLDBS } from '../../support/dap';
 import { compile, scratch } from '../../support/programs';
 import { descendantsOf, isRunning, nameOfProcess, PATIENTLY, sample, serveGdbRemote } from './support';
@@ -55,6 +56,13 @@ describe.each(LLDBS)('attaching with $name', ({ path }) => {
     const client = await connect().start({ request: 'attach', program: basename(program) });
     await expectHealthyAfterDetach(client, child);
     expect(client.output()).not.toContain('process attach');
+  });
+
+  test("by waiting, to a process that is there already, as CodeLLDB's configurations do", async () => {
+    const program = uniqueProgram('c');
+    const child = startWaiting(program);
+    const client = await connect().start(convert('lldb', { request: 'attach', program, waitFor: true }).attributes);
+    expect(await client.next('process')).toMatchObject({ systemProcessId: child.pid });
   });
 
   test('through gdb-remote', async () => {
