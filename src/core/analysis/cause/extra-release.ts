@@ -3,7 +3,7 @@ import type { Edit, Frame, Suspect } from '../../finding';
 import { nameOf } from '../../frames';
 import { type Effect, isSelf } from '../../source/effects';
 import { dominates, mayReach, mentionsOf, repeatsAfter } from '../../source/flow';
-import { isBorrowed, isLoss } from '../../source/holding';
+import { isBorrowed, isLoss, type Origin } from '../../source/holding';
 import { textOf } from '../../source/syntax';
 import { consumes } from '../ownership/names';
 import type { Mistake } from '../scene';
@@ -11,6 +11,7 @@ import { suspectsOf } from '../wording';
 import type { Deed } from './deeds';
 import { fixAt, removeStatement, replace } from './edits';
 import { countOf, type Inquiry } from './inquiry';
+import { cleansUp, TIDIES_UP } from './intent';
 
 const isAt = (a: Frame | undefined, b: Frame | undefined) =>
   !!a && a.file === b?.file && a.line === b?.line && (!!a.line || a.pc === b?.pc);
@@ -82,6 +83,14 @@ function isLibraryRobbed({ entries }: Inquiry): boolean {
   return own.reduce((sum, { gains, count }) => sum + (gains ? count : -count), 0) > 0;
 }
 
+/** A getter lent it, and the function is not one that takes things out of a structure of the program's own. */
+function isOfLentObject({ effect }: Deed, { holdings }: Inquiry): boolean {
+  if (!effect?.subject || TIDIES_UP.test(effect.code.routine.name) || cleansUp(effect)) return false;
+  const isGetter = ({ source }: Origin) =>
+    source.kind === 'call' && !/^_*(?:get|pop|take|de[qQ]ueue)/.test(source.name);
+  return holdings.ofValue(effect.subject, effect).every(isGetter);
+}
+
 /** The pairing says whether a release is one too many, and the source says which of them had no right. */
 export function blameRelease(inquiry: Inquiry): Mistake | undefined {
   const { finding, deeds, accounts } = inquiry;
@@ -96,7 +105,12 @@ export function blameRelease(inquiry: Inquiry): Mistake | undefined {
   const isOwnerRobbed =
     accounts.some(({ gains, losses: given, holders }) => holders > 0 && gains > countOf(given)) ||
     isLibraryRobbed(inquiry);
-  if (wrong.length === 1 && wrong[0] && open.length === 0 && (accused.length > 0 || isOwnerRobbed))
+  if (
+    wrong.length === 1 &&
+    wrong[0] &&
+    open.length === 0 &&
+    (accused.length > 0 || isOwnerRobbed || isOfLentObject(wrong[0], inquiry))
+  )
     return unretained(wrong[0]);
 
   const [sole] = accused;
