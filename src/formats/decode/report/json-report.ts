@@ -19,14 +19,16 @@ function readFrame(node: JsonNode, images: JsonNode[]): PlacedFrame {
   const [base, offset] = [image?.get('base').integer, node.get('imageOffset').integer];
   const [name, file, line] = [node.get('symbol').text, node.get('sourceFile').text, node.get('sourceLine').number];
   const uuid = image?.get('uuid').text;
-  return {
-    ...(name && { function: name, intoFunction: node.get('symbolLocation').number }),
-    ...(file && line && { file, line }),
-    ...(module && { module }),
-    ...(base !== undefined && offset !== undefined && { pc: hex(base + offset) }),
-    ...(isSystemModule(module, path) && { library: true }),
-    ...(uuid && offset !== undefined && { image: placeInImage(uuid, offset) }),
-  };
+  // A report has hundreds of frames, and this is several times as fast as spreading the parts.
+  const frame: PlacedFrame = {};
+  if (name) frame.function = name;
+  if (name) frame.intoFunction = node.get('symbolLocation').number;
+  if (file && line) Object.assign(frame, { file, line });
+  if (module) frame.module = module;
+  if (base !== undefined && offset !== undefined) frame.pc = hex(base + offset);
+  if (isSystemModule(module, path)) frame.library = true;
+  if (uuid && offset !== undefined) frame.image = placeInImage(uuid, offset);
+  return frame;
 }
 
 /** Damage further up can hide the list of images from the parser, so it is then looked for by name. */
