@@ -1,4 +1,5 @@
 // Makes signals do to a program under `run` what they would do to it alone.
+import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { isatty } from 'node:tty';
 import type { Lldb } from '../../engines/lldb';
@@ -8,14 +9,24 @@ const FORWARDED = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2
 /** A terminal sends these to the program itself. */
 const FROM_KEYBOARD: string[] = ['SIGINT', 'SIGQUIT', 'SIGTSTP'];
 const SUSPENDING = ['SIGSTOP', 'SIGTSTP', 'SIGTTIN', 'SIGTTOU'];
+const ENDING: string[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM'];
 const CONTINUE_CHECK_MS = 20;
+const DELIVERY_TIMEOUT_MS = 5000;
+
+function isHeldByDebugger(pid: number): boolean {
+  try {
+    return /^State:\s+t/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
 
 export class Signals {
   /** Set once the program has started. */
   pid?: number;
   private wasAskedToSuspend = false;
 
-  /** `interrupt` is called for a signal that comes before there is a program to take it. */
+  /** `interrupt` is called for a signal that comes before there is a program to take it, or that LLDB keeps from it. */
   constructor(
     private readonly lldb: Pick<Lldb, 'command'>,
     private readonly interrupt: (signal: NodeJS.Signals) => void,
@@ -70,5 +81,11 @@ export class Signals {
     if (signal === 'SIGTSTP') this.wasAskedToSuspend = true;
     else if (!this.pid) return this.interrupt(signal);
     if (!FROM_KEYBOARD.includes(signal) || ![0, 1, 2].some(isatty)) this.send(signal);
+    if (ENDING.includes(signal)) setTimeout(() => this.checkDelivered(signal), DELIVERY_TIMEOUT_MS).unref();
   };
+
+  /** LLDB hangs for good when a thread other than the first calls exec, and the run must still be able to end. */
+  private checkDelivered(signal: NodeJS.Signals): void {
+    if (this.pid && isInSignalSet(this.pid, 'ShdPnd', signal) && isHeldByDebugger(this.pid)) this.interrupt(signal);
+  }
 }

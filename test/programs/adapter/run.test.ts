@@ -18,8 +18,8 @@ const shell = (line: string, ...args: string[]) =>
     env: { NODE: process.execPath, CLI },
   });
 
-async function startWaiting() {
-  const tool = spawn(process.execPath, [CLI, 'run', '--', signals.program, 'wait']);
+async function startWaiting(how = 'wait') {
+  const tool = spawn(process.execPath, [CLI, 'run', '--', signals.program, how]);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) tool[name].on('data', (data) => (output[name] += data));
   await expect.poll(() => output.stdout, PATIENTLY).toMatch(/^\d+\n/);
@@ -123,6 +123,16 @@ describe('under run, the program', () => {
     await expect.poll(() => output.stdout, PATIENTLY).toContain(`caught ${constants.signals.SIGUSR1}`);
     tool.kill('SIGINT');
     expect(await closed).toEqual([130, null]);
+    await expect.poll(() => started.filter(isRunning), PATIENTLY).toEqual([]);
+  });
+
+  test('can be ended after an exec from a second thread, at which LLDB hangs', async () => {
+    const { tool, output, closed, started } = await startWaiting('exec');
+    await expect
+      .poll(() => readFileSync(`/proc/${parseInt(output.stdout)}/cmdline`, 'utf8'), PATIENTLY)
+      .toContain('wait');
+    tool.kill('SIGTERM');
+    expect(await closed).toEqual([143, null]);
     await expect.poll(() => started.filter(isRunning), PATIENTLY).toEqual([]);
   });
 
