@@ -21,7 +21,10 @@ export const SANITIZER_COLUMNS = [
   'Time against AddressSanitizer',
 ];
 
-export async function besideSanitizer({ name, native, sanitized }: Workload, folder: string) {
+export async function besideSanitizer(
+  { name, native, sanitized }: Workload,
+  folder: string,
+): Promise<{ share: number; row: string[] }> {
   const commands = [native, sanitized, { ...native, through: WITH_NO_DEBUGGER }];
   const results = await measureAlike(name, commands, ROUNDS, folder);
   const share = Number(results[2]?.seconds) / Number(results[1]?.seconds);

@@ -47,7 +47,7 @@ FAST bool may_either_be_held(struct use a, struct use b) { return may_be_held(a)
     if (UNLIKELY(test(first, second))) return checked_##name arguments;                    \
     return ORIGINAL(name) arguments;                                                       \
   }                                                                                        \
-  SLOW static type checked_##name parameters {                                             \
+  SLOW __attribute__((cold)) static type checked_##name parameters {                       \
     CALL(call);                                                                            \
     check_use(&call, #shown, first);                                                       \
     check_use(&call, #shown, second);                                                      \
