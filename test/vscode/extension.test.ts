@@ -4,5 +4,6 @@ import './first-use';
 import './example';
 import './fixing';
 import './debugging';
+import './other-extensions';
 import './reports';
 import './decoding';

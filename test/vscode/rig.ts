@@ -1,4 +1,5 @@
 // One VS Code for all the tests, with the packaged extension in a fresh profile.
+import { buildSync } from 'esbuild';
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -13,10 +14,18 @@ let vscode: VsCode;
 let isTrusted = false;
 export let ui: Workbench;
 
+/** It plays other people's extensions, and is active only in the folder of other-extensions.ts. */
+function installStandIn(outdir: string) {
+  cpSync(join(__dirname, 'stand-in-extension'), outdir, { recursive: true });
+  buildSync({ entryPoints: [join(outdir, 'extension.ts')], outdir, format: 'cjs' });
+}
+
 // The first run installs VS Code.
 beforeAll(async () => {
   execFileSync('npm', ['run', 'package', '--', VSIX], { cwd: ROOT });
-  vscode = await launchVsCode({ profile: scratch(), vsix: VSIX, workspaceTrust: true });
+  const profile = scratch();
+  installStandIn(join(profile, 'extensions/stand-in'));
+  vscode = await launchVsCode({ profile, vsix: VSIX, workspaceTrust: true });
 }, 900_000);
 
 afterAll(() => vscode?.close());
