@@ -69,3 +69,10 @@ test('a source map moves whole folders only', () => {
   ]);
   expect(moved.map(({ file }) => file)).toEqual(['/src/a.c', '/builder/a.c', '/here/lib/a.c']);
 });
+
+test("a frame that LLDB has no line for opens at the finding's", () => {
+  const frames = [frame('closure', { line: 0 }), frame('caller', { line: 3, source: { path: __filename } })];
+  const finding = { access: { frames: [{ file: __filename, line: 7, pc: '0x2' }] } };
+  const [closure, caller] = visibleFrames(frames, { isOwnCode, stop: { finding, trapped: false } });
+  expect([closure.line, closure.source.path, caller.line]).toEqual([7, __filename, 3]);
+});
