@@ -176,6 +176,8 @@ FAST bool add_event(struct thread *thread, struct block *block, enum event_kind 
     head->incomplete = true;
     return true;
   }
+  // The last cell arrives while the stack is recalled.
+  prefetch_cell(__atomic_load_n(&head->last, __ATOMIC_RELAXED));
   uint32_t stack = capture_stack(thread, caller);
   if (!has_had_one_thread()) {
     lock_history(head);

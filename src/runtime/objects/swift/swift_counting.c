@@ -20,6 +20,8 @@ static struct {
 
 // Others, such as static objects and those on a stack or in a task's frame, give no block.
 FAST struct block *block_of_object(const void *object) {
+  // The counts and the record are each likely to miss the cache, and so can wait together.
+  __builtin_prefetch(object + COUNTS_AT, 1);
   struct slot slot = slot_at((uintptr_t)object);
   return slot.start == (uintptr_t)object ? slot.block : NULL;
 }
