@@ -24,7 +24,9 @@ export function tidySwiftName(name: string): string {
 export function tidySwiftFrame(frame: Frame, demangle: (symbol: string) => string): Frame {
   const { function: given = '', file = '' } = frame;
   if (!isSwiftSymbol(given) && !isSwiftFile(file) && !NOT_SOURCE.test(file)) return frame;
-  const name = tidySwiftName(isSwiftSymbol(given) ? demangle(given) : given) || undefined;
+  // The package manager renames a product's entry point for its module.
+  const plain = file.endsWith('/main.swift') ? given.replace(/^\w+_main$/, 'main') : given;
+  const name = tidySwiftName(isSwiftSymbol(given) ? demangle(given) : plain) || undefined;
   if (NOT_SOURCE.test(file) || (file && !frame.line))
     return { ...frame, function: name, file: undefined, line: undefined, library: true };
   return { ...frame, function: name, library: frame.library || GLUE.test(name ?? '') };
