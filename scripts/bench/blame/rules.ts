@@ -35,9 +35,14 @@ const linesOf = ({ line, endLine }: Step | Routine) => range(line, endLine);
 const subjectOf = (pattern: RegExp, text: string) => pattern.exec(text)?.slice(1).find(Boolean);
 const usesMacros = ({ text }: Unit) => /\bRELEASE\s*\(/.test(text);
 
-function releaseAfter({ unit, step, text }: Statement, name: string): Planted | undefined {
+function releaseAfter({ unit, step, text, following: [next] }: Statement, name: string): Planted | undefined {
   const release = usesMacros(unit) ? `RELEASE(${name});` : `[${name} release];`;
-  const rightLines = release === text ? [step.line, step.line + 1] : [step.endLine + 1];
+  // Of two like lines in a row, nobody can say which was planted.
+  const twins = [
+    release === text && step.line,
+    next && subjectOf(RELEASE, textOf(unit, next)) === name && next.line + 1,
+  ];
+  const rightLines = [step.endLine + 1, ...twins.filter((line) => typeof line === 'number')];
   return step.isInBraces ? { kind: 'extra', text: `${text}\n${release}`, rightLines } : undefined;
 }
 

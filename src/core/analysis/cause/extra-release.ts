@@ -5,6 +5,7 @@ import { type Effect, isSelf } from '../../source/effects';
 import { dominates, mayReach, mentionsOf, repeatsAfter } from '../../source/flow';
 import { isBorrowed, isLoss, type Origin } from '../../source/holding';
 import { textOf } from '../../source/syntax';
+import { nameHolders } from '../holders';
 import { consumes } from '../ownership/names';
 import type { Mistake } from '../scene';
 import { suspectsOf } from '../wording';
@@ -77,8 +78,9 @@ const distinct = (deeds: Deed[]) => [
   ...new Map(deeds.map((deed) => [deed.effect ?? deed.entry.actor.frames[0]?.pc, deed])).values(),
 ];
 
-/** A library took more references than it has given up, so the object should have lived. */
-function isLibraryRobbed({ entries }: Inquiry): boolean {
+/** A collection still has it, or a library took more references than it has given up. */
+function isLibraryRobbed({ entries, scene }: Inquiry): boolean {
+  if (nameHolders(scene.block?.holders ?? [], scene.reader).some(({ kind }) => kind === 'collection')) return true;
   const own = entries.filter(({ actor }) => actor.role === 'library' || actor.role === 'hidden');
   return own.reduce((sum, { gains, count }) => sum + (gains ? count : -count), 0) > 0;
 }

@@ -1,7 +1,7 @@
 // One dead object's evidence, joined to the source: for each field that held it, what it took and what it gave up.
 import type { Finding, Frame } from '../../finding';
 import { calledName, type Effect } from '../../source/effects';
-import { Holdings, type Origin } from '../../source/holding';
+import { Holdings, isBorrowed, type Origin } from '../../source/holding';
 import { type Field, Program } from '../../source/program';
 import type { Sources } from '../../source/syntax';
 import { nameHolders, variableName } from '../holders';
@@ -98,7 +98,10 @@ export class Inquiry {
     const known = new Set([...this.holding, ...deeds.flatMap(({ field }) => field ?? [])]);
     const mayBeOfIt = (release: Effect) => {
       const field = this.reader.fieldLostBy(release);
-      if (!field) return !!release.subject && this.isSeen(this.holdings.ofValue(release.subject, release));
+      if (!field) {
+        const origins = release.subject ? this.holdings.ofValue(release.subject, release) : [];
+        return this.isSeen(origins) || (origins.length > 0 && origins.every(isBorrowed));
+      }
       const stores = this.program.effectsOn(field).filter(({ does }) => does === 'store');
       return known.has(field) || stores.some((store) => this.isSeen(this.holdings.ofStore(store)));
     };

@@ -145,13 +145,18 @@ function danglingRelease({ losses, isUsed }: Account, inquiry: Inquiry): Deed | 
   );
 }
 
+/** The source alone shows this one, whether or not the field's retain was recognised. */
+export function releasedTwice({ field, losses }: Account, inquiry: Inquiry): Mistake | undefined {
+  const isRepeated = (loss: Deed) => loss.effect && !isOverwritten(loss.effect) && twinOf(loss, losses);
+  const twin = losses.map(isRepeated).find(Boolean);
+  return twin ? extraRelease(twin, `releases ${field.name} a second time`, inquiry) : undefined;
+}
+
 export function notCleared(account: Account, inquiry: Inquiry): Mistake | undefined {
   const { field } = account;
   const losses = account.losses.map((loss) => (loss === inquiry.late ? loss : asDangling(loss, inquiry)));
   const loss = danglingRelease({ ...account, losses }, inquiry);
   if (!loss?.effect || !loss.frame) return undefined;
-  const twin = twinOf(loss, losses);
-  if (twin) return extraRelease(twin, `releases ${field.name} a second time`, inquiry);
   if (isNeedless(loss.effect) || isForLife(field, loss.effect, inquiry))
     return extraRelease(loss, `${loss.entry.event}s the reference that ${field.label} still needs`, inquiry);
 

@@ -9,7 +9,7 @@ import { listOf } from '../wording';
 import { accusationOf, blameRelease, extraRelease, releasedTooSoon } from './extra-release';
 import { type Account, countOf, Inquiry } from './inquiry';
 import { intentOf } from './intent';
-import { notCleared } from './not-cleared';
+import { notCleared, releasedTwice } from './not-cleared';
 import { declarationFix, notRetained, storeFix } from './not-retained';
 import { stillRegistered } from './still-registered';
 import { likeliestStores } from './stores';
@@ -43,7 +43,7 @@ function explainOwner(account: Account, inquiry: Inquiry): Mistake | undefined {
 function explainAccount(account: Account, inquiry: Inquiry): Mistake | undefined {
   const { field, gains, losses } = account;
   const intent = intentOf(field, inquiry);
-  if (intent === 'owns') return explainOwner(account, inquiry);
+  if (intent === 'owns') return releasedTwice(account, inquiry) ?? explainOwner(account, inquiry);
   const [loss, ...others] = losses;
   if (!loss?.effect || gains > 0 || others.some(({ effect }) => effect !== loss.effect)) return undefined;
   const why = intent === 'disowned' ? 'is declared not to own' : 'never retained';

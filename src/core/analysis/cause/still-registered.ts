@@ -1,6 +1,6 @@
 // The object died while something that does not retain it still had it as an observer, a delegate or a target.
 import type { Edit, Fix } from '../../finding';
-import { calledName, type Code, type Effect, isSelf } from '../../source/effects';
+import { calledName, type Code, type Effect, isSelf, setterOf } from '../../source/effects';
 import { mayReach } from '../../source/flow';
 import { isLoss } from '../../source/holding';
 import { type ExpressionOf, textOf } from '../../source/syntax';
@@ -83,7 +83,8 @@ function explainsUse({ effect, call, role }: Registration, holders: Account[], i
 function undoes({ call }: Registration, effect: Effect): boolean {
   const name = calledName(effect);
   if (!name || effect.at.kind !== 'call') return false;
-  if (name === call.name) return effect.at.args[0]?.kind === 'null';
+  if (name === call.name || (call.name.startsWith('init') && /^set/.test(name) && ROLE.test(name)))
+    return effect.at.args[0]?.kind === 'null';
   return (
     !call.name.startsWith('set') &&
     UNREGISTERS.test(name) &&
@@ -101,6 +102,12 @@ function lastingReceiver({ effect, call: { receiver } }: Registration, { holding
       (each) => each.at.start >= start && each.at.end <= end && each.place?.isLocal && each.place.name !== 'self',
     );
   if (!receiver) return undefined;
+  if (effect.at.kind === 'call' && effect.at.name.startsWith('init')) {
+    const made = code.effects.find(
+      ({ subject, place: target }) => subject === effect.at && target && !target.isLocal,
+    )?.at;
+    return made?.kind === 'assign' ? textOf(code.unit, made.target) : undefined;
+  }
   if (!place?.isLocal) return isLasting(receiver.start, receiver.end) ? textOf(code.unit, receiver) : undefined;
   const keeps = ({ does, place: target, subject }: Effect) =>
     does === 'store' &&
@@ -119,7 +126,7 @@ function lastingReceiver({ effect, call: { receiver } }: Registration, { holding
 
 /** The statement that undoes a registration. */
 function undoing(
-  { effect, call }: Registration,
+  { effect, call, role }: Registration,
   receiver: string,
   object: string,
   { program }: Inquiry,
@@ -131,6 +138,10 @@ function undoing(
     return property
       ? assignment(unit, `${receiver}.${property}`, 'nil')
       : `[${receiver} ${call.name.slice(0, -1)}${colon}nil];`;
+  }
+  if (call.name.startsWith('init')) {
+    const setter = setterOf(role.replace(' s', 'S'));
+    return program.routinesNamed(setter).length > 0 ? `[${receiver} ${setter.slice(0, -1)}${colon}nil];` : undefined;
   }
   if (call.name.startsWith('addObserver:selector:')) return `[${receiver} removeObserver${colon}${object}];`;
   const [, path] = call.args;
@@ -173,7 +184,7 @@ function ownFix(registration: Registration, inquiry: Inquiry): Fix | undefined {
 
   const statement = receiver && undoing(registration, receiver, 'self', inquiry);
   const dealloc = deallocs.find(({ routine }) => routine.className === className);
-  const advice = registration.call.name.startsWith('set')
+  const advice = /^(?:set|init)/.test(registration.call.name)
     ? `Set the ${role} to nil in -dealloc.`
     : `Remove it as ${withArticle(role)} in -dealloc.`;
   if (!dealloc) {
