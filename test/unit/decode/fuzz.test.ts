@@ -100,6 +100,14 @@ describe('every kind of input', () => {
     );
   });
 
+  it('gives the same findings whether or not the threads that did not crash are skimmed', () => {
+    const several = fc.array(sample, { minLength: 1, maxLength: 3 }).map((some) => some.join('\n'));
+    const property = fc.property(fc.oneof(several, wrapped), (text) => {
+      expect(decodeText(text).findings).toEqual(decodeText(text, { onReport() {} }).findings);
+    });
+    fc.assert(property, { numRuns: 200 });
+  });
+
   it('is served to an editor when wrapped or shuffled', () => {
     const texts = fc.oneof(wrapped.chain(mutated), shuffled(all.join('\n').split('\n')));
     fc.assert(fc.property(texts, fc.nat(500), expectServed), { numRuns: 150 });
