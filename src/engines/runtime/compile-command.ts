@@ -39,13 +39,20 @@ export function libraryName(platform: Platform): string {
   return appleSdk(platform) ? 'liblldb-zombie.dylib' : 'liblldb-zombie.so';
 }
 
+/** Node's own recursive listing takes ten times as long, and every run needs this one. */
+function filesBelow(folder: string, leftOut: string): string[] {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const path = folder + sep + entry.name;
+    if (!entry.isDirectory()) return path;
+    return entry.name === leftOut ? [] : filesBelow(path, leftOut);
+  });
+}
+
 /** Every C file, but for those in a folder that is named for another operating system. */
 export function sourceFiles(platform: Platform, endings = ['.c']): string[] {
-  const otherSystem = appleSdk(platform) ? 'linux' : 'darwin';
-  return readdirSync(RUNTIME_SOURCES, { recursive: true, encoding: 'utf8' })
-    .filter((path) => endings.some((ending) => path.endsWith(ending)) && !path.split(sep).includes(otherSystem))
-    .sort()
-    .map((path) => join(RUNTIME_SOURCES, path));
+  return filesBelow(RUNTIME_SOURCES, appleSdk(platform) ? 'linux' : 'darwin')
+    .filter((path) => endings.some((ending) => path.endsWith(ending)))
+    .sort();
 }
 
 /** No debug information, so that stepping never enters the runtime. Merging neighbouring words into vectors only stalls it. */
