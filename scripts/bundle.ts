@@ -1,4 +1,5 @@
 import { type BuildOptions, buildSync } from 'esbuild';
+import { createHash } from 'node:crypto';
 import { chmodSync, copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { PARSER_FILES } from '../src/symbols/source/parser';
@@ -19,16 +20,27 @@ function copyParser(): void {
   writeFileSync('dist/tree-sitter-licences.txt', [...new Set(files.map(dirname))].map(licence).join('\n'));
 }
 
-export function bundleAll(): void {
+function bundleCommandLine(): void {
   buildSync({
     ...forNode,
     entryPoints: ['src/cli/main.ts'],
-    outfile: 'dist/cli.js',
+    outfile: 'dist/commands.js',
     external: ['./decode-input', './language-server'],
     supported: { 'dynamic-import': false },
+  });
+  const hash = createHash('sha256').update(readFileSync('dist/commands.js')).digest('hex').slice(0, 24);
+  buildSync({
+    ...forNode,
+    entryPoints: ['src/cli/load.ts'],
+    outfile: 'dist/cli.js',
+    define: { COMMANDS_HASH: JSON.stringify(hash) },
     banner: { js: '#!/usr/bin/env node' },
   });
   chmodSync('dist/cli.js', 0o755);
+}
+
+export function bundleAll(): void {
+  bundleCommandLine();
   copyParser();
   // These two are over half of the code, and every run would have to parse them.
   buildSync({ ...forNode, entryPoints: ['src/cli/decode-input.ts', 'src/cli/language-server.ts'], outdir: 'dist' });
