@@ -1,0 +1,5 @@
+public final class Message {
+  unowned let account: Account  // @fix
+
+  public init(to account: Account) { self.account = account }
+}
