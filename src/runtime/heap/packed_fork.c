@@ -107,14 +107,16 @@ static bool adopt_copy(struct packed_arena *arena, struct shared_pages *copy) {
   return true;
 }
 
-static bool lacks_views(const struct packed_arena *arena) {
-  return is_open_arena(arena) && os_is_view_missing(packed_view(arena, LAST_COLUMN));
+// An emulator may have left the child its parent's views.
+static bool lacks_own_views(const struct packed_arena *arena, const struct shared_pages *copy) {
+  return is_open_arena(arena) && (copy->start || os_is_view_missing(packed_view(arena, LAST_COLUMN)));
 }
 
 static bool adopt_copies(void) {
   bool adopted = false;
   for (size_t index = 0; index < packed_arena_count; index++)
-    if (lacks_views(&packed_arenas[index])) adopted |= adopt_copy(&packed_arenas[index], &copies[index]);
+    if (lacks_own_views(&packed_arenas[index], &copies[index]))
+      adopted |= adopt_copy(&packed_arenas[index], &copies[index]);
   return adopted;
 }
 
