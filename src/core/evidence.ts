@@ -156,6 +156,7 @@ export const LIMITS = [
   'findings-full',
   'sanitizer',
   'mappings-short',
+  'guard-all-stopped',
 ] as const;
 export type Limit = (typeof LIMITS)[number];
 

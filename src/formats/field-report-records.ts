@@ -79,7 +79,11 @@ function recordSchema() {
       query: z.object({ address }),
       block,
       counts: z.array(whole),
-      limits: z.array(z.enum(LIMITS)),
+      // A later release may know more limits.
+      limits: z.pipe(
+        z.array(z.string()),
+        z.transform((names) => LIMITS.filter((limit) => names.includes(limit))),
+      ),
       end: z.boolean(),
     }),
   );

@@ -15,6 +15,8 @@ const NOTES: Record<Limit, string> = {
   sanitizer: 'A program built with a sanitizer was not watched. The sanitizer reports on it instead.',
   'mappings-short':
     'This system can keep only so many pages closed, so freed blocks were let go early and a late use of them could be missed.',
+  'guard-all-stopped':
+    'Guard pages ran out although guard is all, so some blocks were watched by their fill alone. Raise quarantineMb, or any limit on memory and addresses.',
 };
 
 export function limitNotes(limits: Limit[]): string[] {

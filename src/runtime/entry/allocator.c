@@ -178,13 +178,14 @@ static size_t footprint_of(struct slot slot) {
 SLOW static void bury_with_own_pages(struct thread *thread, struct slot slot) {
   struct block *block = slot.block;
   bool fits = fits_quarantine(block_size(slot));
-  bool wanted = watching && (fits || may_keep_addresses(slot)) && is_watched(slot);
+  bool may_hold = watching && (fits || may_keep_addresses(slot)), wanted = may_hold && is_watched(slot);
   // A packed page keeps its contents, which another thread may read the moment that it is opened.
   if (is_packed_class(slot.size_class) && (block->flags & TRAPS_MESSAGES)) write_trap_isa(block, object_in(slot));
   // From the moment that its pages close, a fault must find the block dead.
   STORE(block->state, BLOCK_HELD);
   bool closed = end_guarded_life(slot, wanted && session->guard != GUARD_OFF);
-  if (watching) count_free(thread, closed);
+  // What the user has left out by class is no gap in the coverage.
+  if (watching && wanted == may_hold) count_free(thread, closed);
   if (closed || (wanted && fits)) {
     if (!closed) dress_dead_block(slot);
     hold_block(thread, block, slot.start, footprint_of(slot));
@@ -202,8 +203,9 @@ FAST void bury(struct thread *thread, struct slot slot, uint32_t stack) {
     bury_with_own_pages(thread, slot);
     return;
   }
-  if (LIKELY(watching)) count_free(thread, false);
-  if (UNLIKELY(!watching || !fits_quarantine(block->small_size) || !is_watched(slot))) {
+  bool may_hold = watching && fits_quarantine(block->small_size), wanted = may_hold && is_watched(slot);
+  if (LIKELY(watching && wanted == may_hold)) count_free(thread, false);
+  if (UNLIKELY(!wanted)) {
     if (watching) note_if_too_large(slot);
     let_block_go(thread, slot);
     return;

@@ -124,7 +124,7 @@ SLOW uintptr_t take_guard_slot(struct thread *thread, struct site *site, size_t 
   if (start) return start;
   bool fits = !every_block || has_room(all || untouched ? 10 : 6) || (all && is_memory_plentiful(LOAD(wasted_bytes)));
   start = fits ? take_whole_pages(thread, size, untouched) : 0;
-  if (!start && all) note_limit(LIMIT_GUARDS_FULL);
+  if (!start && all) note_limit(LIMIT_GUARD_ALL_STOPPED);
   return start;
 }
 
@@ -141,6 +141,6 @@ SLOW bool end_guarded_life(struct slot slot, bool close) {
     forget_moved_pages(slot.span);
   }
   bool closed = may_close && close_slot(slot);
-  if (!closed && session->guard == GUARD_ALL) note_limit(LIMIT_GUARDS_FULL);
+  if (!closed && session->guard == GUARD_ALL) note_limit(LIMIT_GUARD_ALL_STOPPED);
   return closed;
 }

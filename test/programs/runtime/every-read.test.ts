@@ -52,6 +52,10 @@ describe('a long quiet run', () => {
     expect((await runCli(['run', '--no-debugger', program])).stderr).toMatch(/of 60,000 freed blocks.*--guard all/);
   });
 
+  it('has no gap where the user has left the blocks out', async () => {
+    expect((await watch(program, ['--objects-only'])).report.coverage).toEqual({ freed: 0, guarded: 0 });
+  });
+
   it('is complete with guard all, and says nothing of it', async () => {
     expect((await watch(program, ALL)).report.coverage).toEqual({ freed: 60000, guarded: 60000 });
     expect((await runCli(['run', '--no-debugger', ...ALL, program])).stderr).not.toContain('guard');

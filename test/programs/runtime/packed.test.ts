@@ -1,6 +1,6 @@
 // Guarded blocks share physical pages, which a fork must part.
 import { describe, expect, it } from 'vitest';
-import { runProgram } from '../../support/programs';
+import { runCli, runProgram } from '../../support/programs';
 import { buildSnippet, watch } from '../../support/runtime';
 
 const ALL = ['--guard', 'all'];
@@ -120,8 +120,10 @@ it('with no guard regions, the latest of many scattered frees is guarded, and th
 
 it('guard all says so where it has to stop', async () => {
   const program = buildSnippet(`${CELLS} int main(void) { fill("50000"); free(cells[49999]); }`);
-  const { status, notes } = await watch(['sh', '-c', 'ulimit -v 300000; exec "$0"', program], ALL);
-  expect([status, notes]).toEqual([0, expect.stringContaining('Guard pages ran out')]);
+  const limited = ['sh', '-c', 'ulimit -v 300000; exec "$0"', program];
+  const { status, stderr } = await runCli(['run', '--no-debugger', ...ALL, ...limited]);
+  expect([status, stderr]).toEqual([0, expect.stringContaining('Guard pages ran out although guard is all')]);
+  expect(stderr).toMatch(/the others would be missed\.$/m);
 });
 
 it('a program that limits its own address space still has room', async () => {
