@@ -17,6 +17,7 @@ CHECKED(ssize_t, sendto, (int file, const void *from, size_t size, int flags, co
 CHECKED(ssize_t, recvfrom, (int file, void *to, size_t size, int flags, void *peer, socklen_t *length), (file, to, size, flags, peer, length), WRITES(to, size), WRITES(peer, 1))
 CHECKED(int, connect, (int file, const void *peer, socklen_t length), (file, peer, length), READS(peer, length))
 CHECKED(int, bind, (int file, const void *name, socklen_t length), (file, name, length), READS(name, length))
+CHECKED(int, setsockopt, (int file, int level, int name, const void *value, socklen_t length), (file, level, name, value, length), READS(value, length))
 
 CHECKED(int, access, (const char *path, int mode), (path, mode), STRING(path))
 CHECKED(int, chdir, (const char *path), (path), STRING(path))

@@ -5,11 +5,19 @@
 #include "../file_calls.h"
 #include "../print_calls.h"
 
+enum { EPOLL_REMOVAL = 2 };
+
 // NOLINTBEGIN(bugprone-reserved-identifier)
 // clang-format off
 // On Linux an optional argument is passed as any other is.
 CHECKED(int, open, (const char *path, int flags, mode_t mode), (path, flags, mode), STRING(path))
 CHECKED(int, openat, (int folder, const char *path, int flags, mode_t mode), (folder, path, flags, mode), STRING(path))
+CHECKED(int, unlinkat, (int folder, const char *path, int flags), (folder, path, flags), STRING(path))
+CHECKED(int, mkdirat, (int folder, const char *path, mode_t mode), (folder, path, mode), STRING(path))
+CHECKED(int, faccessat, (int folder, const char *path, int mode, int flags), (folder, path, mode, flags), STRING(path))
+CHECKED(int, epoll_ctl, (int set, int change, int file, void *event), (set, change, file, event), READS(event, change != EPOLL_REMOVAL))
+CHECKED(int, epoll_wait, (int set, void *events, int room, int time), (set, events, room, time), WRITES(events, room > 0))
+CHECKED(ssize_t, getrandom, (void *to, size_t size, unsigned flags), (to, size, flags), WRITES(to, size))
 CHECKED(void *, opendir, (const char *path), (path), STRING(path))
 CHECKED(int, execve, (const char *path, char **list, char **variables), (path, list, variables), STRING(path), READS(list, 1))
 CHECKED(int, execv, (const char *path, char **list), (path, list), STRING(path), READS(list, 1))
@@ -35,6 +43,8 @@ CHECKED(size_t, fwrite_unlocked, (const void *from, size_t size, size_t count, F
 #if __GLIBC_PREREQ(2, 33)
 CHECKED(int, stat, (const char *path, void *facts), (path, facts), STRING(path), WRITES(facts, 1))
 CHECKED(int, lstat, (const char *path, void *facts), (path, facts), STRING(path), WRITES(facts, 1))
+CHECKED(int, fstat, (int file, void *facts), (file, facts), WRITES(facts, 1))
+CHECKED_AS(fstat, int, fstat64, (int file, void *facts), (file, facts), WRITES(facts, 1))
 CHECKED_AS(stat, int, stat64, (const char *path, void *facts), (path, facts), STRING(path), WRITES(facts, 1))
 CHECKED_AS(lstat, int, lstat64, (const char *path, void *facts), (path, facts), STRING(path), WRITES(facts, 1))
 #endif
