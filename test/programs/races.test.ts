@@ -31,6 +31,7 @@ describe('a race is called one, with its class and both stacks', () => {
     ['setter-releases-first.m', '-O0'],
     ['synthesized-setter.m', '-O2'],
     ['reader-retains.m', '-O0'],
+    ['reader-retains-too-late.m', '-O0'],
     ['reader-sends.m', '-O0'],
     ['dictionary.m', '-O0'],
     ['setter.c', '-O0'],
@@ -64,7 +65,7 @@ describe('a race is called one, with its class and both stacks', () => {
 });
 
 test.each([
-  ['plain-mistakes.m', 8],
+  ['plain-mistakes.m', 9],
   ['plain-mistakes.c', 8],
 ])('nothing in %s is called a race', async (name, count) => {
   const args = Array.from({ length: count }, (_, index) => String(index));

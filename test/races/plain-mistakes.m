@@ -1,6 +1,7 @@
 // Mistakes that involve two threads and a setter, but would be made on one thread too. The argument chooses one.
 #import <Foundation/Foundation.h>
 #include <pthread.h>
+#include <unistd.h>
 
 @interface Token : NSObject
 - (void)use;
@@ -111,9 +112,22 @@ static void releasedByAWorker(Box *a, Box *b, Token *token) {
   [a setOwned:nil];
 }
 
+static void retainedOnceAndReleasedTwice(Box *a, Box *b, Token *token) {
+  [a setOwned:token];
+  [token release];
+  Token *kept = [[a owned] retain];
+  [kept release];
+  pthread_t thread;
+  pthread_create(&thread, NULL, deliver, &(struct message){a, @selector(clearOwned)});
+  while ([a owned]) usleep(1000);
+  usleep(100000);
+  [kept release];
+}
+
 int main(int count, char **arguments) {
   void (*mistakes[])(Box *, Box *, Token *) = {
       extraRelease,           setterDoesNotRetain, oneStoreDoesNotRetain,      notCleared,
-      borrowedByAnotherField, keptAcrossAJoin,     keptAcrossAHelperThatJoins, releasedByAWorker};
+      borrowedByAnotherField, keptAcrossAJoin,     keptAcrossAHelperThatJoins, releasedByAWorker,
+      retainedOnceAndReleasedTwice};
   mistakes[atoi(arguments[1])]([Box new], [Box new], [Token new]);
 }

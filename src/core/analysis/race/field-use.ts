@@ -17,8 +17,8 @@ export interface FieldUse {
   replaced(isOwnAct: boolean): Replacement | undefined;
   /** Its function stores to the field, so what it gains may be the field's. */
   stores(field: string): boolean;
-  /** Where it read the pointer that it is using out of the field. */
-  readOf(field: string): Frame | undefined;
+  /** Where it read the pointer that it is using out of the field. One that it has retained counts only if `evenRetained`. */
+  readOf(field: string, evenRetained: boolean): Frame | undefined;
   /** Its function takes a lock. */
   isLocked: boolean;
 }

@@ -102,13 +102,19 @@ function twoWriters(writers: Writer[], facts: Facts): Race | undefined {
   return undefined;
 }
 
+/** A retain is recorded before it is made. If the last release came in between, that release seems to leave a count. */
+function retainCameTooLate({ finding: { history = [], freed } }: Facts): boolean {
+  const last = history.findLast(({ event, stack }) => event === 'release' && stack.thread === freed?.thread);
+  return (last?.retainCount ?? 0) > 0;
+}
+
 function readerAndWriter(writer: Writer | undefined, facts: Facts): Race | undefined {
   const { finding, access, code } = facts;
   if (!writer || !finding.freed || !areApart(writer.stack, access) || !areApart(finding.freed, access))
     return undefined;
   if (isStillHeld(facts, writer.field) || !hasOwned(writer, facts)) return undefined;
   for (const frame of ownFrames(access).slice(0, READER_DEPTH)) {
-    const read = code.useAt(frame).readOf(writer.field);
+    const read = code.useAt(frame).readOf(writer.field, retainCameTooLate(facts));
     if (!read) continue;
     const isAfterJoin = followsJoin({ stack: access, frame, readLine: read.line }, code.program);
     return isAfterJoin ? undefined : { writer, reader: access, read };

@@ -20,6 +20,7 @@ interface Read {
   field: string;
   place?: Place;
   at: Effect;
+  isRetained?: boolean;
 }
 
 const isField = (place: Place | undefined): boolean => !!place && (!place.isLocal || !!place.isElement);
@@ -28,6 +29,8 @@ const isLocalName = (value: Expression | undefined, { code }: Effect): boolean =
 
 /** The fields and getters that a value may have come from, by way of any locals. */
 function readsOf(value: Expression | undefined, at: Effect, depth = 0): Read[] {
+  if (value?.kind === 'call' && value.name === 'retain')
+    return readsOf(value.receiver, at, depth).map((read) => ({ ...read, isRetained: true }));
   if (value?.kind === 'call') return value.args.length <= (value.receiver ? 0 : 1) ? [{ field: value.name, at }] : [];
   const place = at.code.placeOf(value);
   // In C, what follows a local and a dot is in the thread's own copy of a struct.
@@ -53,7 +56,8 @@ function everyStoreOwns(program: Program, store: Effect): boolean {
 
 /** The release or free is of a field's value, and the field never keeps that value. */
 function writtenReplacement(program: Program, loss: Effect): Replacement | undefined {
-  for (const { field, place, at: read } of givenUp(loss).flatMap((value) => readsOf(value, loss))) {
+  const reads = givenUp(loss).flatMap((value) => readsOf(value, loss));
+  for (const { field, place, at: read } of reads.filter(({ isRetained }) => !isRetained)) {
     const store = loss.code.effects.find(
       (each) =>
         each.does === 'store' &&
@@ -121,9 +125,11 @@ export function useInSource(program: Program, code: Code, frame: Frame): FieldUs
     stores: (field) =>
       here.some((effect) => isSameField(changedBy(effect)?.field, field)) ||
       code.effects.some((effect) => isStore(effect, field) && !effect.place?.isDotted),
-    readOf(field) {
+    readOf(field, evenRetained) {
       const reads = here.flatMap((use) => readsOf(use.subject ?? use.at, use).map((read) => ({ use, ...read })));
-      const read = reads.find((each) => isSameField(each.field, field) && !waitsBetween(program, each.at, each.use));
+      const read = reads
+        .filter(({ isRetained }) => evenRetained || !isRetained)
+        .find((each) => isSameField(each.field, field) && !waitsBetween(program, each.at, each.use));
       return read && { ...frame, line: read.at.step.line };
     },
     isLocked: LOCKS.test(textOf(code.unit, code.routine)),
