@@ -1,0 +1,31 @@
+// What Swift's own backtracer prints, given to `decode`.
+import { beforeAll, expect, test } from 'vitest';
+import { compile, runCli, runProgram, writeSource } from '../support/programs';
+
+const SHOP = `final class Owner { var name = "a" }
+struct Card { unowned let owner: Owner; func charge() { print(owner.name) } }
+func deep(_ n: Int) -> Int { n < 0 ? 0 : deep(n + 1) + 1 }
+func make() -> Card { Card(owner: Owner()) }
+switch CommandLine.arguments[1] {
+case "unowned": make().charge()
+case "deep": print(deep(0))
+default: print([1][CommandLine.arguments.count])
+}`;
+
+let program: string;
+beforeAll(() => void (program = compile(writeSource('main.swift', SHOP))));
+
+test.each([
+  ['unowned', 'An unowned reference was read after its object was deallocated', 2],
+  ['deep', 'The stack overflowed', 3],
+  ['range', 'Swift stopped the program: Index out of range', 8],
+])('the backtrace of %s gives one finding, at its line', async (bug, message, line) => {
+  const env = { SWIFT_BACKTRACE: 'enable=yes,interactive=no,output-to=stderr' };
+  const { stderr } = await runProgram(program, [bug], { env });
+  const { findings } = JSON.parse((await runCli(['decode', '--format', 'json'], { input: stderr })).stdout);
+  expect(findings).toMatchObject([{ message }]);
+  expect([findings[0].access.frames.find(({ file }) => file).line, findings[0].exception.type]).toEqual([
+    line,
+    undefined,
+  ]);
+});
