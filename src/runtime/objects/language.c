@@ -24,6 +24,11 @@ void let_languages_explain(struct incident *incident) {
     if (language->explain_fault) language->explain_fault(incident);
 }
 
+void show_error_to_languages(const char *text, uintptr_t caller) {
+  for (const struct language_runtime *language = first_language; language < end_of_languages; language++)
+    if (language->see_error) language->see_error(text, caller);
+}
+
 bool is_crash_reporter(uintptr_t handler) {
   for (const struct language_runtime *language = first_language; language < end_of_languages; language++)
     if (language->is_crash_reporter && language->is_crash_reporter(handler)) return true;

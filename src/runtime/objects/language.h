@@ -16,6 +16,8 @@ struct language_runtime {
   void (*found_objc)(void *library);
   // Adds the message of a trap of the language's own, and the block that it names. It is called in a signal handler.
   void (*explain_fault)(struct incident *);
+  // The code at `caller` is printing this to standard error, with fputs.
+  void (*see_error)(const char *text, uintptr_t caller);
   // Whether this signal handler only prints a crash, and never recovers from one.
   bool (*is_crash_reporter)(uintptr_t handler);
 };
@@ -26,4 +28,5 @@ bool is_language_tool(void);
 void start_languages(void);
 void announce_objc(void *library);
 void let_languages_explain(struct incident *);
+void show_error_to_languages(const char *text, uintptr_t caller);
 bool is_crash_reporter(uintptr_t handler);

@@ -1,7 +1,6 @@
-#include <stdio.h>
-
 #include "../../../os/os.h"
 #include "../../../os/text.h"
+#include "../../language.h"
 #include "../abi.h"
 
 static struct module printing_runtime;
@@ -15,15 +14,15 @@ const struct class_metadata *swift_class_metadata(uintptr_t cls) {
 void watch_swift_runtime(const struct module *swift_runtime) { printing_runtime = *swift_runtime; }
 
 // The Swift runtime keeps no copy of an error that it has printed, and its own functions cannot be replaced.
-INTERPOSE(int, fputs, const char *text, FILE *stream) {
-  if (UNLIKELY(CALLER - printing_runtime.start < printing_runtime.end - printing_runtime.start) && stream == stderr) {
-    size_t length = MIN(strlen(text), sizeof last_printed - 1);
-    memcpy(last_printed, text, length);
-    last_printed[length] = '\0';
-    printing_thread = os_thread_id();
-  }
-  return REAL(fputs)(text, stream);
+static void keep_printed_error(const char *text, uintptr_t caller) {
+  if (caller - printing_runtime.start >= printing_runtime.end - printing_runtime.start) return;
+  size_t length = MIN(strlen(text), sizeof last_printed - 1);
+  memcpy(last_printed, text, length);
+  last_printed[length] = '\0';
+  printing_thread = os_thread_id();
 }
+
+LANGUAGE_RUNTIME(linux_swift) = {.see_error = keep_printed_error};
 
 const char *last_fatal_error(void) { return printing_thread == os_thread_id() ? last_printed : NULL; }
 
