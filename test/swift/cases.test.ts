@@ -23,6 +23,8 @@ describe.concurrent('optimised', () => {
     'unowned-self-in-closure',
     'escaped-from-deinit',
     'balanced-then-unowned',
+    'release-then-callback',
+    'unmanaged-extra-then-owners',
   );
   test.each([...explained, ...named('clean-unmanaged', 'overflow')])('$name is explained', async (each) => {
     await checkCase(each, ['--no-debugger'], ['-O']);

@@ -20,6 +20,10 @@ export function tidySwiftName(name: string): string {
     .replace(/\.__allocating_init\b/, '.init');
 }
 
+/** The optimiser's copy of a private function of the standard library has the line of the function that wanted it. */
+const isCopiedFromLibrary = (symbol: string, name = '') =>
+  /^_?\$s[sS]/.test(symbol) && /^specialized .*\b_\w/.test(name.replace(/\(.*/, ''));
+
 /** Demangles a Swift frame, and counts what the compiler wrote as a library's. Other frames stay as they are. */
 export function tidySwiftFrame(frame: Frame, demangle: (symbol: string) => string): Frame {
   const { function: given = '', file = '' } = frame;
@@ -29,7 +33,11 @@ export function tidySwiftFrame(frame: Frame, demangle: (symbol: string) => strin
   const name = tidySwiftName(isSwiftSymbol(given) ? demangle(given) : plain) || undefined;
   if (NOT_SOURCE.test(file) || (file && !frame.line))
     return { ...frame, function: name, file: undefined, line: undefined, library: true };
-  return { ...frame, function: name, library: frame.library || GLUE.test(name ?? '') };
+  return {
+    ...frame,
+    function: name,
+    library: frame.library || GLUE.test(name ?? '') || isCopiedFromLibrary(given, name),
+  };
 }
 
 /** An optimised check has no message at run time. The debug information has it, as the name of an inlined function. */

@@ -85,21 +85,27 @@ function passingsInSource(clues: Clues, pattern: RegExp): Place[] {
   return ours.length > 0 ? ours : all.filter(({ passed }) => passed !== 'self');
 }
 
+/** An optimised release may have only the line of its function's declaration. */
+function takesWithNoLine(clues: Clues): Site[] {
+  const places = clues.events.flatMap(({ event, place }) => {
+    if (event.event !== 'release' || event.balanced || !place || !/\bfunc\b.*\{\s*$/.test(place.statement)) return [];
+    const end = place.file.scopes.findLast(({ line }) => line === place.line)?.endLine ?? place.line;
+    return linesBefore({ ...place, line: end }, TAKES).filter((each) => canBeOurs(each, clues));
+  });
+  return places.length === 1 ? places.map((place) => ({ ...place, times: 1 })) : [];
+}
+
 const total = (sites: Site[]) => sites.reduce((sum, { times }) => sum + times, 0);
 const callOn = ({ statement }: Place) => (/takeRetainedValue/.test(statement) ? 'takeRetainedValue()' : 'release()');
 
 function countedByHand(clues: Clues): { takes: Site[]; gives: Site[]; late?: Site } {
   const { usedAt, finding, sources } = clues;
+  const madeAndGiven = placesIn(finding.allocated, sources).filter(({ statement }) => GIVES.test(statement));
+  const takes = sitesOf(clues, TAKES, [placeOfDeath(clues)]);
   const isTake = usedAt && TAKES.test(usedAt.statement) && canBeOurs(usedAt, clues);
   return {
-    takes: sitesOf(clues, TAKES, [placeOfDeath(clues)]),
-    gives: sitesOf(clues, GIVES, []).concat(
-      clues.events.length > 2
-        ? []
-        : placesIn(finding.allocated, sources)
-            .filter(({ statement }) => GIVES.test(statement))
-            .map((place) => ({ ...place, times: 1 })),
-    ),
+    takes: takes.length > 0 ? takes : takesWithNoLine(clues),
+    gives: [...madeAndGiven.map((place) => ({ ...place, times: 1 })), ...sitesOf(clues, GIVES, [])],
     late: isTake ? { ...narrowed(usedAt, TAKES), times: 1 } : undefined,
   };
 }
@@ -114,18 +120,19 @@ function fixForTake(site: Site, given: number): Fix {
   return { frame, advice: 'Use takeUnretainedValue(), since the reference was not passed retained.', edits };
 }
 
+/** The optimiser hands a reference to passRetained with no retain. So does a C function that returns it retained. */
+function mayBeGivenUnseen(takes: Site[], clues: Clues): boolean {
+  if (passingsInSource(clues, GIVES).length > 0 && passingsInSource(clues, LENDS).length === 0) return true;
+  const isOfResult = ({ statement }: Site) =>
+    /\)[?!]?\s*\.takeRetainedValue/.test(statement) && !/fromOpaque|Unretained/.test(statement);
+  return (clues.use === 'unowned' || clues.events.length === 0) && takes.every(isOfResult);
+}
+
 export const takenTooOften: Rule = (clues) => {
   const { takes, gives, late } = countedByHand(clues);
   const [given, taken] = [total(uniquePlaces(gives)), total(takes) + (late ? 1 : 0)];
   if (takes.length === 0 || taken <= given) return undefined;
-  // The optimiser hands a reference to passRetained with no retain, and so does C to a takeRetainedValue() of its result.
-  const mayBeGivenUnseen = () =>
-    (passingsInSource(clues, GIVES).length > 0 && passingsInSource(clues, LENDS).length === 0) ||
-    takes.every(
-      ({ statement }) => /\)[?!]?\s*\.takeRetainedValue/.test(statement) && !/fromOpaque|Unretained/.test(statement),
-    );
-  if (given === 0 && taken === 1 && (clues.use === 'unowned' || clues.events.length === 0) && mayBeGivenUnseen())
-    return undefined;
+  if (given === 0 && taken === 1 && mayBeGivenUnseen(takes, clues)) return undefined;
   const sites = uniquePlaces(late ? [late, ...takes] : takes);
   const isRepeated = (site: Site) => site.times > 1 || (site.line === late?.line && takes.includes(site));
   const narrowings = [
