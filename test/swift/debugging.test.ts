@@ -1,7 +1,8 @@
 // Swift programs under the toolchain's own lldb-dap.
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { builtPathOf, runnablesOf } from '../../src/editor/debug/swift-package';
 import { DapClient, LLDBS } from '../support/dap';
@@ -43,19 +44,20 @@ test("a healthy program's stops, variables and watches are those of lldb-dap alo
   expect(ours.stops[0]).toContain('name: "corner"');
 });
 
-test("a package's product is found and built, and stops at its finding", async () => {
+// It builds the package.
+test("a package's product and its tests are found, and each stops at its finding", { timeout: 600_000 }, async () => {
   const swiftPackage = { swift: 'swift', folder: scratch() };
-  const source = join(swiftPackage.folder, 'Sources/main.swift');
-  mkdirSync(join(source, '..'));
-  writeFileSync(source, readFileSync(join(__dirname, 'cases/unowned-property.swift')));
-  writeFileSync(
-    join(swiftPackage.folder, 'Package.swift'),
-    '// swift-tools-version:5.9\nimport PackageDescription\n' +
-      'let package = Package(name: "Shop", targets: [.executableTarget(name: "shop", path: "Sources")])\n',
-  );
-  const [runnable, ...others] = await runnablesOf(swiftPackage);
-  expect([runnable.label, others]).toEqual(['shop', []]);
-  execFileSync('swift', runnable.build, { cwd: swiftPackage.folder });
-  const client = await new DapClient({ lldbDapPath }).start({ program: await builtPathOf(runnable, swiftPackage) });
-  expect(await client.stopped()).toMatchObject({ findingIndex: 0, opened: { line: lineOf(source, 'use') } });
+  cpSync(join(__dirname, 'package'), swiftPackage.folder, { recursive: true });
+  const path = join(swiftPackage.folder, 'Sources/Inbox/Account.swift');
+  const runnables = await runnablesOf(swiftPackage);
+  expect(runnables.map(({ label }) => label)).toEqual(['mail', 'Tests (XCTest)', 'Tests (Swift Testing)']);
+  for (const runnable of runnables) {
+    await promisify(execFile)('swift', runnable.build, { cwd: swiftPackage.folder });
+    const program = await builtPathOf(runnable, swiftPackage);
+    const args = runnable.label === 'mail' ? ['sign-out'] : runnable.args;
+    const client = await new DapClient({ lldbDapPath }).start({ program, args });
+    const opened = { source: { path }, line: lineOf(path, 'use') };
+    expect(await client.stopped(), runnable.label).toMatchObject({ findingIndex: 0, opened });
+    await client.ask('disconnect');
+  }
 });

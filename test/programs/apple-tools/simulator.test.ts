@@ -1,9 +1,11 @@
+import { spawn } from 'node:child_process';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readConfiguration } from '../../../src/adapter/launch/configuration';
 import { waitingAppArguments } from '../../../src/adapter/launch/lldb-arguments';
 import { startInSimulator } from '../../../src/adapter/launch/simulator';
 import { bundle, machO } from '../../support/apple-programs';
-import { PATIENTLY } from '../adapter/support';
+import { DapClient } from '../../support/dap';
+import { PATIENTLY, sample } from '../adapter/support';
 import { standIns } from './stand-ins';
 
 const device = (name: string, udid: string, state = 'Shutdown') => ({ name, udid, state, isAvailable: true });
@@ -65,6 +67,18 @@ describe('in a Simulator', () => {
         .join('\n')
         .match(/(?:bootstatus|install)\|\w+/g),
     ).toEqual(steps);
+  });
+
+  test("an editor sees the app's output, and is told that there is no restart", async () => {
+    const app = spawn(sample('ordinary.c').program, ['wait'], { stdio: 'ignore' });
+    onTestFinished(() => void app.kill('SIGKILL'));
+    const client = new DapClient(simctl({ launch: LAUNCH.replace('4242', String(app.pid)) }));
+    await client.initialize();
+    const program = bundle('arm64-apple-ios15-simulator', 'Viewer', 'Info.plist');
+    void client.request('launch', { program, engine: 'breakpoints' });
+    await client.next('capabilities', ({ capabilities }) => capabilities.supportsRestartRequest === false);
+    await client.next('output', ({ category, output }) => category === 'stdout' && output.includes('hello'));
+    expect(client.bodies('progressStart')).toMatchObject([{ title: 'Booting iPhone 16' }]);
   });
 
   test('launchd names the process if simctl holds that line back', async () => {
