@@ -15,6 +15,8 @@ const CALLS = [
   ['snprintf', 'read', 'snprintf(live, size, "%2$.*3$s %1$f", 1.0, dead, 2)'],
   ['snprintf', 'written to', 'snprintf(dead, size, "%d", 1)'],
   ['fwrite', 'read', 'fwrite(dead, 1, size, fopen("/dev/null", "w"))'],
+  ['fputs', 'read', 'fputs(dead, stdin)'],
+  ['setsockopt', 'read', 'setsockopt(pair[0], SOL_SOCKET, SO_KEEPALIVE, dead, 4)'],
   ['write', 'read', 'write(pair[0], dead, size)'],
   ['send', 'read', 'send(pair[0], dead, size, 0)'],
   ['writev', 'read', 'writev(pair[0], (struct iovec[]){{live, 1}, {dead, 1}}, 2)'],
