@@ -11,6 +11,7 @@ import { decodeBytes } from '../formats/decode/text/encoding';
 import { isFieldReport } from '../formats/field-report';
 import { opened } from './inbox/archives';
 import { filesOf, GIVE_INPUT, type InputFile } from './inbox/files';
+import { demangleSwiftFrames } from './inbox/swift-frames';
 import { checkOutput, type OutputFlags, writeReport } from './output';
 
 export interface DecodeFlags extends OutputFlags {
@@ -84,6 +85,7 @@ async function explainFiles(inputs: string[], flags: DecodeFlags): Promise<Repor
     }
   }
   const [findings, notes] = await withNames((only ?? inbox).findings, flags);
+  await demangleSwiftFrames(findings);
   if (only) return withNotes({ ...only, findings }, notes);
   if (inbox.isEmpty) throw new UserError(`There are no files in ${inputs.join(' or ')}.`, GIVE_INPUT);
   inbox.regroup(findings);

@@ -29,3 +29,14 @@ test.each([
     undefined,
   ]);
 });
+
+test('a pasted stack has its functions demangled', async () => {
+  const input = [
+    'Crashed: com.apple.main-thread',
+    'EXC_BAD_ACCESS KERN_INVALID_ADDRESS 0x0000000c3a1f4e20',
+    '0  libobjc.A.dylib  0x1c20 objc_msgSend + 32',
+    '1  Shop             0x4a18 $s4Shop4CartC5emptyyyF + 24',
+  ].join('\n');
+  const { findings } = JSON.parse((await runCli(['decode', '--format', 'json'], { input })).stdout);
+  expect(findings[0].access.frames.map((frame) => frame.function)).toEqual(['objc_msgSend', 'Cart.empty()']);
+});
