@@ -57,6 +57,12 @@ test.concurrent.each([EXAMPLE, casePath('unmanaged-taken-retained'), casePath('u
   },
 );
 
+test.concurrent('a dead unowned reference is known by its stack where the Swift runtime is linked in', async () => {
+  const source = casePath('unowned-property');
+  const { report } = await runForReport(['--no-debugger'], [compile(source, { flags: ['-static-stdlib'] })]);
+  expect(report.findings).toMatchObject([{ kind: 'use-after-free', fix: { frame: { line: lineOf(source, 'fix') } } }]);
+});
+
 describe.concurrent("Swift's backtracer", () => {
   const run = (name: string) =>
     runCli(['run', '--no-debugger', '--', compile(casePath(name))], { env: { SWIFT_BACKTRACE: 'enable=yes' } });

@@ -9,6 +9,7 @@ import { runtimeFailureIn } from './names';
 
 const COUNTING = /^swift_(retain|release)$/;
 const UNOWNED = /^Fatal error: Attempted to read an unowned reference/;
+const CHECKS_UNOWNED = /^(?:swift::)?swift_(?:abortRetainUnowned|unownedRetainStrong)/;
 const STILL_REFERENCED = /^Object 0x[0-9a-f]+ of class (.+?) deallocated with non-zero retain count/;
 
 export type SwiftUse = 'retain' | 'release' | 'unowned' | 'still-referenced';
@@ -24,6 +25,10 @@ function trapOf(incident: Incident, reader: StackReader): string | undefined {
 export function swiftUseOf(incident: Incident, reader: StackReader): SwiftUse | undefined {
   if (incident.type === 'message') return COUNTING.exec(incident.selector)?.[1] as SwiftUse | undefined;
   const trap = trapOf(incident, reader) ?? '';
+  // Where the Swift runtime could not be hooked there is no message, and the stack must tell.
+  const frames =
+    incident.type === 'fault' && incident.fault.signal === 'SIGABRT' ? reader.stackOf(incident.access)?.frames : [];
+  if (!trap && frames?.some((frame) => CHECKS_UNOWNED.test(frame.function ?? ''))) return 'unowned';
   return UNOWNED.test(trap) ? 'unowned' : STILL_REFERENCED.test(trap) ? 'still-referenced' : undefined;
 }
 
