@@ -23,7 +23,10 @@ const MAY_BE_IMPLICIT = /(?:f[CD]|v[gsMr]Z?)(?:\.resume\.\d+)?$/;
 
 const RESUMES = /T[QY]\d+_$/;
 
-const completed = new WeakSet<Frame[]>();
+/** Lines are kept from one look-up to the next, and only some look-ups know that a call was a release. They overrule. */
+const completed = new WeakMap<Frame[], { lacking: Frame[]; isRelease: boolean }>();
+const isSettled = (frames: Frame[], isRelease: boolean) =>
+  completed.has(frames) && (!isRelease || completed.get(frames)?.isRelease);
 
 const isSwiftCode = ({ function: name = '', file }: Frame) =>
   isSwiftSymbol(name) || isSwiftFile(file) || file?.endsWith('<compiler-generated>');
@@ -52,22 +55,25 @@ async function borrowLines({ module, image, code, lines }: ReadModule, releasing
   const wanted = code
     .flatMap((address) => {
       const frames = lines.get(address) ?? [];
-      if (completed.has(frames) || !frames.some((frame) => lacksLine(frame, frames))) return [];
-      const sign = releasing.has(BigInt(address) + BigInt(module.slide)) ? -1 : 1;
+      const lacking = completed.get(frames)?.lacking ?? frames.filter((frame) => lacksLine(frame, frames));
+      const isRelease = releasing.has(BigInt(address) + BigInt(module.slide));
+      if (lacking.length === 0 || isSettled(frames, isRelease)) return [];
+      const sign = isRelease ? -1 : 1;
       const near = [sign, -sign].flatMap((direction) => STEPS.map((step) => Math.max(address + direction * step, 0)));
-      return [{ frames, near }];
+      return [{ frames, lacking, isRelease, near }];
     })
     .slice(0, MOST_PLACES);
   if (!image || wanted.length === 0) return;
   const addresses = wanted.flatMap(({ near }) => near.map((address) => hex(BigInt(address))));
   const { path, format, arch, buildId } = image;
   const [answers = []] = (await readLines([{ path, format, arch, buildId, addresses }], lldbDapPath)) ?? [];
-  for (const { frames, near } of wanted) {
-    completed.add(frames);
+  for (const { frames, lacking, isRelease, near } of wanted) {
     const neighbours = answers
       .splice(0, near.length)
       .filter((each) => each.at(-1)?.function === frames.at(-1)?.function);
-    for (const frame of frames.filter((each) => lacksLine(each, frames))) {
+    if (isSettled(frames, isRelease)) continue;
+    completed.set(frames, { lacking, isRelease });
+    for (const frame of lacking) {
       const own = neighbours
         .flat()
         .filter((each) => each.function === frame.function && each.line && isSwiftFile(each.file));

@@ -30,6 +30,10 @@ describe.concurrent('optimised', () => {
     await checkCase(each, ['--no-debugger'], ['-O']);
   });
 
+  test('a release with no line has that of its own statement under the debugger too', async () => {
+    await checkCase(named('unowned-unsafe')[0], [], ['-O']);
+  });
+
   test.each(named('unmanaged-taken-retained', 'escaped-buffer-pointer'))('$name is located', async (each) => {
     const { report } = await runForReport(['--no-debugger'], [compile(each.path, { flags: ['-O'] })]);
     expectLocated(each, report.findings[0]);
