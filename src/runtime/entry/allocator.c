@@ -188,6 +188,7 @@ SLOW static void bury_with_own_pages(struct thread *thread, struct slot slot) {
   if (watching && wanted == may_hold) count_free(thread, closed);
   if (closed || (wanted && fits)) {
     if (!closed) dress_dead_block(slot);
+    mark_held(slot, true);
     hold_block(thread, block, slot.start, footprint_of(slot));
     return;
   }

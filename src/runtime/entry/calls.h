@@ -35,7 +35,8 @@ bool is_either_held(struct use, struct use);
 FAST bool may_be_held(struct use use) {
   uint8_t size_class = (uint8_t)page_map_entry((uintptr_t)use.pointer);
   if (!size_class || !use.is_followed) return false;
-  return UNLIKELY(size_class >= SMALL_CLASSES || some_lack_fill || looks_filled((uintptr_t)use.pointer));
+  if (size_class >= SMALL_CLASSES) return UNLIKELY(is_marked_held((uintptr_t)use.pointer));
+  return UNLIKELY(some_lack_fill || looks_filled((uintptr_t)use.pointer));
 }
 
 FAST bool may_either_be_held(struct use a, struct use b) { return may_be_held(a) || may_be_held(b); }

@@ -105,6 +105,18 @@ FAST uint32_t page_map_entry(uintptr_t address) {
   return leaf ? leaf[(address >> GRANULE_BITS) & ((1 << LEAF_BITS) - 1)] : 0;
 }
 
+// After a leaf's entries comes a bit for each 4 KiB, which is set while a slot with pages of its own holds a dead
+// block.
+enum { MARK_BITS = 12 };
+
+FAST uint16_t *held_marks_at(uintptr_t address) {
+  uint16_t *marks = (uint16_t *)(page_map[address >> (GRANULE_BITS + LEAF_BITS)] + (1 << LEAF_BITS));
+  return &marks[(address >> GRANULE_BITS) & ((1 << LEAF_BITS) - 1)];
+}
+
+// For an address in the heap.
+FAST bool is_marked_held(uintptr_t address) { return *held_marks_at(address) >> (address % GRANULE >> MARK_BITS) & 1; }
+
 FAST bool is_in_heap(uintptr_t address) { return (page_map_entry(address) & 0xff) != 0; }
 
 FAST uintptr_t first_page_of(const struct span *span) { return ((uintptr_t)span + span->first) & ~(page_size() - 1); }
@@ -164,6 +176,7 @@ void note_heap_growth(size_t bytes);
 // page_map.c
 bool enter_span(struct span *);
 void forget_span(const struct span *);
+void mark_held(struct slot, bool held);
 // Takes no lock. Stops when `visit` gives false.
 void each_span(bool (*visit)(struct span *, void *context), void *context);
 

@@ -19,9 +19,10 @@ static void note_start(uintptr_t header) {
 static uint32_t *entry_for(uintptr_t address) {
   uint32_t **place = &page_map[address >> (GRANULE_BITS + LEAF_BITS)];
   if (!LOAD(*place)) {
-    uint32_t *leaf = map_pages(LEAF_ENTRIES * sizeof *leaf), *none = NULL;
+    size_t size = LEAF_ENTRIES * (sizeof(uint32_t) + sizeof(uint16_t));
+    uint32_t *leaf = map_pages(size), *none = NULL;
     if (!leaf) return NULL;
-    if (!SWAP_IF(*place, none, leaf)) unmap_pages(leaf, LEAF_ENTRIES * sizeof *leaf);
+    if (!SWAP_IF(*place, none, leaf)) unmap_pages(leaf, size);
   }
   return &(*place)[(address >> GRANULE_BITS) & (LEAF_ENTRIES - 1)];
 }
@@ -52,6 +53,18 @@ void forget_span(const struct span *span) {
   uintptr_t first = first_granule_of(span);
   for (uintptr_t at = first; at < first + span->length; at += GRANULE) STORE(*entry_for(at), ONCE_HEAP);
   if (first != (uintptr_t)span) STORE(*entry_for((uintptr_t)span), 0);
+}
+
+void mark_held(struct slot slot, bool held) {
+  uintptr_t start = slot.start & ~(page_size() - 1), end = start + slot.span->stride;
+  for (uintptr_t at = start, next; at < end; at = next) {
+    next = MIN(round_up(at + 1, GRANULE), end);
+    uint16_t bits = (uint16_t)(((1U << ((next - at) >> MARK_BITS)) - 1) << (at % GRANULE >> MARK_BITS));
+    if (held)
+      __atomic_fetch_or(held_marks_at(at), bits, __ATOMIC_RELAXED);
+    else
+      __atomic_fetch_and(held_marks_at(at), (uint16_t)~bits, __ATOMIC_RELAXED);
+  }
 }
 
 static bool each_span_in_part(uintptr_t top, uintptr_t part, bool (*visit)(struct span *, void *), void *context) {

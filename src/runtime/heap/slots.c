@@ -162,6 +162,7 @@ uintptr_t take_uncached_slot(unsigned size_class, bool untouched) {
 }
 
 SLOW void return_uncached_slot(struct slot slot) {
+  if (slot.size_class >= SMALL_CLASSES) mark_held(slot, false);
   if (slot.size_class == LARGE_CLASS) {
     remember_large_block(slot.span);
     release_own_pages(slot);
