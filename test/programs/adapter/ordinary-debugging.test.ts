@@ -55,7 +55,7 @@ describe.each(LLDBS)('ordinary debugging with $name', ({ path }) => {
   });
 
   test('stops, variables and watches are those of lldb-dap alone', async () => {
-    const moves = ['next', 'stepIn', 'stepOut', 'next', 'stepIn'];
+    const moves = ['next', 'stepIn', 'stepOut', 'next', 'next'];
     const watches = ['first->next->price', '*first', 'total(first) + 1', 'item->price'];
     const { ours, stock } = await takeTourTwice({ ...toured, breakpoints: ['first'], moves, watches }, path());
     expect(ours).toEqual(stock);
