@@ -8,7 +8,7 @@ class Log: @unchecked Sendable {
     lines = [String(round)]  // @fix
   }
   @inline(never) func newest() -> String? {
-    lines.last
+    lines.last  // @fix
   }
 }
 

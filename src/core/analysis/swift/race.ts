@@ -11,6 +11,7 @@ const WRITE = new RegExp(
 );
 const LAZY = /\blazy\s+(?:[a-z]+(?:\(\w+\))?\s+)*?var\s+(\w+)/g;
 const LATEST_EVENTS = 8;
+const NEARBY_LINES = 20;
 /** While a Dictionary or a Set is being changed, this stands in its variable in place of its storage. */
 const PLACEHOLDER = /^0x80{13}[0-9a-f]{2}$/;
 
@@ -73,7 +74,7 @@ function sharedVariable(name: string, { place }: Touch, { sources }: Clues): str
   return owners.size === 0 ? undefined : owners.size === 1 && owner ? `${owner}.${name}` : name;
 }
 
-const lockingFix = ({ place }: Touch, variable: string): Fix => ({
+const lockingFix = ({ place }: Pick<Touch, 'place'>, variable: string): Fix => ({
   frame: place.frame,
   advice: `Keep ${variable} in an actor, or hold one lock (a Mutex or an NSLock) for every read and write of it.`,
 });
@@ -127,6 +128,21 @@ export const racedOnVariable: Rule = (clues) => {
   return undefined;
 };
 
+/** The one that the statement writes. A reader may let go at its function's end, so else the only one named there. */
+function variableUsedAt(touch: Touch, clues: Clues): { variable: string; place: Place } | undefined {
+  const { place, written } = touch;
+  const variable = written.map((name) => sharedVariable(name, touch, clues)).find(Boolean);
+  if (variable) return { variable, place };
+  const lines = place.file.routineLines(place.line).filter((line) => line <= place.line);
+  const named = lines.slice(-NEARBY_LINES).flatMap((line) =>
+    [...place.file.codeAt(line).matchAll(/\b[a-z_]\w*/g)].flatMap(([name]) => {
+      const shared = sharedVariable(name, touch, clues);
+      return shared ? [{ variable: shared, place: { ...place, line, frame: { ...place.frame, line } } }] : [];
+    }),
+  );
+  return new Set(named.map((each) => each.variable)).size === 1 ? named.at(-1) : undefined;
+}
+
 /** Two signs that only another thread can have caused, though that thread has left no stack. */
 export const racedOnCollection: Rule = (clues) => {
   const { finding, use } = clues;
@@ -135,16 +151,17 @@ export const racedOnCollection: Rule = (clues) => {
   const metPlaceholder =
     PLACEHOLDER.test(finding.address ?? '') &&
     inLibrary.some((frame) => /\b(?:Dictionary|Set)\b|^swift_isUniquelyReferenced/.test(frame.function ?? ''));
-  // A collection's storage has no deinit that could keep it.
-  const wasRetainedAsItDied = use === 'still-referenced' && finding.className?.endsWith(' buffer');
-  if (!metPlaceholder && !wasRetainedAsItDied) return undefined;
-  const variable = touch?.written.map((name) => sharedVariable(name, touch, clues)).find(Boolean);
+  // A collection's storage has no deinit that could keep it. With no place of death, it is still being destroyed.
+  const wasUsedAsItDied =
+    finding.className?.endsWith(' buffer') && (use === 'still-referenced' || (use && !finding.freed));
+  if (!metPlaceholder && !wasUsedAsItDied) return undefined;
+  const { variable, place } = (touch && variableUsedAt(touch, clues)) ?? { variable: undefined, place: touch?.place };
   const subject = variable ?? (metPlaceholder ? 'a Dictionary or a Set' : 'a collection');
   return {
     cause: 'race',
     verdict: metPlaceholder
-      ? `Another thread was changing ${subject} when it was used${at(touch?.place)}.`
-      : `Another thread was using ${subject} when its storage was let go${at(touch?.place)}.`,
-    ...(touch && { fix: lockingFix(touch, variable ?? 'the collection') }),
+      ? `Another thread was changing ${subject} when it was used${at(place)}.`
+      : `Two threads used ${subject} at once, one of them${at(place)}, so its storage was let go while it was in use.`,
+    ...(place && { fix: lockingFix({ place }, variable ?? 'the collection') }),
   };
 };

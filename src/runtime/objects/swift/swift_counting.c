@@ -44,7 +44,7 @@ static void *hooked_alloc(uintptr_t metadata, size_t size, size_t alignment_mask
 // Gives whether it was reported, and the program is to go on without the operation.
 SLOW static bool report_late_counting(void *object, const char *operation) {
   struct slot slot = slot_at((uintptr_t)object);
-  struct thread *thread = watching && session->zombies ? enter_runtime() : NULL;
+  struct thread *thread = slot.block && watching && session->zombies ? enter_runtime() : NULL;
   if (!thread) return false;
   struct incident incident = {.type = INCIDENT_MESSAGE,
                               .address = (uintptr_t)object,
