@@ -13,7 +13,7 @@ FAST void end_call(struct opened_blocks *call) {
 
 #define CALL(name)                                              \
   struct opened_blocks name __attribute__((cleanup(end_call))); \
-  name.count = 0
+  (name).count = 0
 
 // A pointer that a function follows, unless the size is 0.
 struct use {

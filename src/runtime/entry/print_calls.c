@@ -37,7 +37,11 @@ static int add_value(struct format *format, int position, enum value_kind kind) 
   return value;
 }
 
-static bool skip(struct format *format, char letter) { return *format->at == letter && format->at++; }
+static bool skip(struct format *format, char letter) {
+  bool is_next = *format->at == letter;
+  format->at += is_next;
+  return is_next;
+}
 
 static bool is_flag(char letter) {
   return letter == '-' || letter == '+' || letter == ' ' || letter == '#' || letter == '0' || letter == '\'';
@@ -120,7 +124,8 @@ void check_format(struct opened_blocks *call, const char *function, const char *
   format.at = text;
   format.next_value = format.string_count = 0;
   memset(format.kinds, VALUE_UNKNOWN, sizeof format.kinds);
-  while (*format.at && (*format.at++ != '%' || read_conversion(&format))) continue;
+  for (char letter; (letter = *format.at++);)
+    if (letter == '%' && !read_conversion(&format)) break;
   if (!format.string_count) return;
 
   uintptr_t values[MOST_VALUES];

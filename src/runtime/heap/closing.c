@@ -108,20 +108,27 @@ void release_own_pages(struct slot slot) {
     os_discard_pages(slot.start, slot_capacity(slot));
 }
 
+static bool is_closed_at(uintptr_t start) {
+  const struct block *block = slot_at(start).block;
+  return block && (block->flags & PAGES_CLOSED);
+}
+
 // The starts are in falling order, as a cache has them.
 bool open_packed_slots(const uintptr_t *starts, size_t count) {
   size_t page = page_size();
   for (size_t first = 0, last; first < count; first = last + 1) {
-    bool closed = slot_at(starts[first]).block->flags & PAGES_CLOSED;
+    bool closed = is_closed_at(starts[first]);
     for (last = first; last + 1 < count && starts[last + 1] == starts[last] - page; last++)
-      closed |= slot_at(starts[last + 1]).block->flags & PAGES_CLOSED;
+      closed |= is_closed_at(starts[last + 1]);
     uintptr_t start = starts[last] & ~(page - 1);
     size_t size = (last - first + 1) * page;
     if (closed && !os_open_view_pages(start, size)) return false;
     if (last > first) os_prepare_view_pages(start, size);
     for (size_t index = first; closed && index <= last; index++) {
-      mark_open(slot_at(starts[index]).block);
-      count_runs(slot_at(starts[index]), false);
+      struct slot slot = slot_at(starts[index]);
+      if (!slot.block) continue;
+      mark_open(slot.block);
+      count_runs(slot, false);
     }
   }
   return true;

@@ -15,6 +15,7 @@ static bool limits_own_addresses(pid_t process, int resource, const struct rlimi
 }
 
 // Trimming itself needs addresses, so it comes first.
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define WATCH_LIMITS(name, process, parameters, arguments)                                \
   REPLACE(int, name, parameters, arguments) {                                             \
     if (!limits_own_addresses(process, resource, limit)) return ORIGINAL(name) arguments; \
@@ -23,6 +24,7 @@ static bool limits_own_addresses(pid_t process, int resource, const struct rlimi
     look_at_memory_room();                                                                \
     return result;                                                                        \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 
 // clang-format off
 WATCH_LIMITS(setrlimit, 0, (int resource, const void *limit), (resource, limit))
