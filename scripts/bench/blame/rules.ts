@@ -11,7 +11,7 @@ export const KINDS = {
 };
 export type Kind = keyof typeof KINDS;
 
-interface Statement {
+export interface Statement {
   unit: Unit;
   routine: Routine;
   step: Step;
@@ -56,7 +56,7 @@ function setterCall({ unit, routine, text }: Statement): { field: string; value:
   return value && !/^(?:YES|NO|\d.*)$/.test(value) ? { field, value } : undefined;
 }
 
-export const RULES: Rule[] = [
+const RULES: Rule[] = [
   // Twice the release.
   (each) => {
     const name = subjectOf(RELEASE, each.text);
@@ -177,3 +177,5 @@ export const RULES: Rule[] = [
     };
   },
 ];
+
+export const mistakesAt = (statement: Statement): Planted[] => RULES.flatMap((rule) => rule(statement) || []);

@@ -1,6 +1,6 @@
 // The places in a file where one ordinary mistake can be planted.
 import { type Step, textOf, type Unit } from '../../../src/core/source/syntax';
-import { type Kind, RULES } from './rules';
+import { type Kind, mistakesAt } from './rules';
 
 export interface Site {
   kind: Kind;
@@ -29,12 +29,10 @@ export function sitesIn(unit: Unit): Site[] {
         following: steps.slice(index + 1, index + 5),
         isField,
       };
-      return RULES.flatMap((rule): Site[] => {
-        const planted = rule(statement);
-        if (!planted) return [];
+      return mistakesAt(statement).map((planted): Site => {
         const { kind, rightLines, text, step: { start, end } = step } = planted;
         const mutate = () => unit.text.slice(0, start) + text + unit.text.slice(end);
-        return [{ kind, file: unit.file, step, mutate, rightLines, field: planted.field?.replace(/.*->/, '') }];
+        return { kind, file: unit.file, step, mutate, rightLines, field: planted.field?.replace(/.*->/, '') };
       });
     });
   });
