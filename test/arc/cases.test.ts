@@ -43,7 +43,7 @@ async function check(testCase: Case, cflags: string[], flags: string[]) {
   const [{ history, verdict = '' }] = report.findings;
   const events = /^\/\/ history: (.*)$/m.exec(readFileSync(testCase.path, 'utf8'))?.[1];
   if (events) expect(history.map(({ event }) => event).join(' ')).toBe(events);
-  if (testCase.expected.suspect === null && history)
+  if (testCase.expected.suspect === null && history && !testCase.expected.cause)
     expect(verdict).toMatch(/Every release is balanced|died while it was still/);
   expect(verdict, "the runtime's own tables hold nothing").not.toContain('-byte block');
 }
@@ -58,6 +58,16 @@ describe.each([
   const needsGuards = ({ name }: Case) => flags.length > 0 && name.startsWith('guard-');
   const manualCases = casesIn().filter((each) => (onMac || each.name.endsWith('.m')) && !needsGuards(each));
   test.each(manualCases)('manual: $name', (testCase) => check(testCase, [], flags));
+});
+
+describe.runIf(onMac).each([
+  ['under the debugger', []],
+  ['with no debugger', ['--no-debugger']],
+])("on Apple's systems, %s", (_, flags) => {
+  // macOS has no barriers.
+  const builds = ({ path }: Case) => !readFileSync(path, 'utf8').includes('pthread_barrier');
+  const cases = ['test/apple', 'test/causes', 'test/read-cases'].flatMap((folder) => casesIn(folder)).filter(builds);
+  test.each(cases)('$name', (testCase) => check(testCase, [], flags));
 });
 
 test('a C program that loads the Objective-C runtime privately, with a plug-in', async () => {
