@@ -33,7 +33,7 @@ export function writeSource(name: string, text: string) {
 // Kept, because gnustep-config is a slow shell script.
 let knownObjectiveCFlags: string[] | undefined;
 
-function objectiveCFlags() {
+export function objectiveCFlags() {
   return (knownObjectiveCFlags ??= [
     ...['-fobjc-runtime=gcc', '-fexceptions', '-fobjc-exceptions', '-fconstant-string-class=NSConstantString'],
     `-I${outputOf('gnustep-config', '--variable=GNUSTEP_SYSTEM_HEADERS')}`,

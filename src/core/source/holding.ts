@@ -115,6 +115,14 @@ export class Holdings {
     return place.isLocal ? this.ofLocal(value, place, at, depth) : [this.ofField(value, place, at)];
   }
 
+  /** The caller passes a reference of its own as this argument, and has no more to do with it. */
+  handsOver(call: Effect, argument: number): boolean {
+    const given = call.at.kind === 'call' ? call.at.args[argument] : undefined;
+    const origins = given ? this.ofValue(given, call) : [];
+    const isUsedLater = mentionsOf(call.code.placeOf(given)?.key, call).some((each) => mayReach(call, each));
+    return origins.length > 0 && origins.every(({ references = 0 }) => references > 0) && !isUsedLater;
+  }
+
   /** What a field is left with, once the rest of the function has retained or released it under either name. */
   ofStore(store: Effect): Origin[] {
     const { subject, place, code } = store;

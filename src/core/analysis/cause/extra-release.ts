@@ -1,9 +1,10 @@
 // A release of something that was not owned.
 import type { Edit, Frame, Suspect } from '../../finding';
 import { nameOf } from '../../frames';
-import { type Effect, isSelf } from '../../source/effects';
+import { calledName, type Effect, isSelf } from '../../source/effects';
 import { dominates, mayReach, mentionsOf, repeatsAfter } from '../../source/flow';
 import { isBorrowed, isLoss, type Origin } from '../../source/holding';
+import { type Field, isDeclaredToOwn } from '../../source/program';
 import { textOf } from '../../source/syntax';
 import { nameHolders } from '../holders';
 import { consumes } from '../ownership/names';
@@ -11,7 +12,7 @@ import type { Mistake } from '../scene';
 import { suspectsOf } from '../wording';
 import type { Deed } from './deeds';
 import { fixAt, removeStatement, replace } from './edits';
-import { countOf, type Inquiry } from './inquiry';
+import { type Account, countOf, type Inquiry } from './inquiry';
 import { cleansUp, TIDIES_UP } from './intent';
 
 const isAt = (a: Frame | undefined, b: Frame | undefined) =>
@@ -54,6 +55,15 @@ export function extraRelease(deed: Deed, reason: string, inquiry: Inquiry, verdi
   };
 }
 
+/** It releases a parameter whose caller passed a reference of its own, and does not give that up itself. */
+function isHandedOver({ effect, frame, entry }: Deed, { reader, holdings }: Inquiry): boolean {
+  const index = effect?.code.routine.parameters.findIndex(({ name }) => name === effect.place?.name) ?? -1;
+  const { frames } = entry.actor;
+  const calls = reader.effectsAt(frames[frame === frames[0] ? 1 : 0], ({ does }) => does === 'call');
+  const named = calls.filter((call) => calledName(call) === effect?.code.routine.name);
+  return (named.length > 0 ? named : calls).some((call) => holdings.handsOver(call, index));
+}
+
 /** What the function's own source says of a release. */
 function standingOf(deed: Deed, inquiry: Inquiry): 'rightful' | 'wrong' | 'unsure' {
   const { effect, field, frame } = deed;
@@ -64,8 +74,8 @@ function standingOf(deed: Deed, inquiry: Inquiry): 'rightful' | 'wrong' | 'unsur
   if (!effect?.subject || isSelf(effect.subject)) return 'unsure';
   const origins = inquiry.holdings.ofValue(effect.subject, effect);
   if (origins.length > 0 && origins.every(isBorrowed)) {
-    const isHandedOver = consumes(frame) && origins.some(({ via }) => via.length === 0);
-    return isHandedOver ? 'unsure' : 'wrong';
+    if (origins.every(({ references }) => references === 0) && isHandedOver(deed, inquiry)) return 'rightful';
+    return consumes(frame) && origins.some(({ via }) => via.length === 0) ? 'unsure' : 'wrong';
   }
   const isOwned =
     origins.length > 0 &&
@@ -77,6 +87,26 @@ const verbOf = ({ entry }: Deed) => `${entry.event}s`;
 const distinct = (deeds: Deed[]) => [
   ...new Map(deeds.map((deed) => [deed.effect ?? deed.entry.actor.frames[0]?.pc, deed])).values(),
 ];
+
+/** A field that still has the object and the reference that it took. Only a synthesized setter's retain may be unseen. */
+function robbedOwner({ accounts, program }: Inquiry): Account | undefined {
+  const isSynthesized = (field: Field) =>
+    isDeclaredToOwn(field) && program.effectsOn(field).every(({ does }) => does === 'read');
+  return accounts.find(
+    ({ field, gains, losses, holders }) =>
+      holders > 0 && Math.max(gains, Number(isSynthesized(field))) > countOf(losses),
+  );
+}
+
+/** The counts add up, and yet an owner lost its object. */
+export function robbedBySomebody(inquiry: Inquiry): Mistake | undefined {
+  const owner = robbedOwner(inquiry);
+  if (!owner || suspectsOf(inquiry.finding).length > 0) return undefined;
+  const doubtful = distinct(inquiry.deeds).filter((deed) => deed.effect && standingOf(deed, inquiry) !== 'rightful');
+  const suspects = doubtful.flatMap((deed) => suspectAt(deed, `${verbOf(deed)} it`, inquiry) ?? []);
+  const verdict = `${owner.field.label} still owns ${inquiry.noun}, so something else released it once too often.`;
+  return { verdict, ...(suspects.length > 0 && { possibleSuspects: suspects }) };
+}
 
 /** A collection still has it, or a library took more references than it has given up. */
 function isLibraryRobbed({ entries, scene }: Inquiry): boolean {
@@ -95,7 +125,7 @@ function isOfLentObject({ effect }: Deed, { holdings }: Inquiry): boolean {
 
 /** The pairing says whether a release is one too many, and the source says which of them had no right. */
 export function blameRelease(inquiry: Inquiry): Mistake | undefined {
-  const { finding, deeds, accounts } = inquiry;
+  const { finding, deeds } = inquiry;
   const losses = distinct(deeds.filter(({ entry }) => !entry.gains));
   const accused = losses.filter((loss) => accusationOf(loss, inquiry));
   const wrong = losses.filter((loss) => standingOf(loss, inquiry) === 'wrong');
@@ -104,9 +134,7 @@ export function blameRelease(inquiry: Inquiry): Mistake | undefined {
   const agreed = wrong.filter((loss) => accused.includes(loss));
   if (agreed[0]) return agreed.length === 1 ? unretained(agreed[0]) : undefined;
   const open = accused.filter((loss) => standingOf(loss, inquiry) !== 'rightful');
-  const isOwnerRobbed =
-    accounts.some(({ gains, losses: given, holders }) => holders > 0 && gains > countOf(given)) ||
-    isLibraryRobbed(inquiry);
+  const isOwnerRobbed = !!robbedOwner(inquiry) || isLibraryRobbed(inquiry);
   if (
     wrong.length === 1 &&
     wrong[0] &&

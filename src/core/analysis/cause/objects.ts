@@ -6,7 +6,7 @@ import { nameHolders } from '../holders';
 import { isDestructor, isSetter, methodOf } from '../ownership/names';
 import type { Explainer, Mistake, Scene } from '../scene';
 import { listOf } from '../wording';
-import { accusationOf, blameRelease, extraRelease, releasedTooSoon } from './extra-release';
+import { accusationOf, blameRelease, extraRelease, releasedTooSoon, robbedBySomebody } from './extra-release';
 import { type Account, countOf, Inquiry } from './inquiry';
 import { intentOf } from './intent';
 import { notCleared, releasedTwice } from './not-cleared';
@@ -140,6 +140,7 @@ export const explainObject: Explainer = (scene) => {
     explain(overdrawn.filter((account) => !isInvolved(account))) ??
     (finding.suspect ? undefined : stillRegistered(inquiry)) ??
     keptWithoutOwning(inquiry) ??
+    robbedBySomebody(inquiry) ??
     lastResort(inquiry)
   );
 };

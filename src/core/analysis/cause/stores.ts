@@ -30,6 +30,10 @@ function tieOf(store: Effect, origins: Origin[], inquiry: Inquiry): number {
     holdings.ofStore(later).some(({ movedFrom }) => movedFrom?.key === store.place?.key);
   if (mentionsOf(store.place?.key, store).some(restores)) return TIES.temporary;
   const calls = (effect: Effect) => calledName(effect) === store.code.routine.name;
+  const argument = store.code.routine.parameters.findIndex(
+    ({ name }) => name === store.code.placeOf(store.subject)?.name,
+  );
+  if (seen.some((call) => calls(call) && holdings.handsOver(call, argument))) return TIES.impossible;
   const sources = origins.map(({ source }) => program.fieldOf(store.code.placeOf(source), store.code));
   if (seen.some(calls) || accounts.some(({ field }) => sources.includes(field))) return TIES.calledThere;
   const codes = [...new Set(seen.map(({ code }) => code))];
