@@ -8,7 +8,10 @@ const SOURCE = join(__dirname, 'planted');
 const BUILD_EVERY_MUTANT_MS = 300_000;
 
 const bench = (...args: string[]) =>
-  runProgram(process.execPath, ['--import', 'tsx', 'scripts/bench.ts', 'blame', ...args], { cwd: ROOT });
+  runProgram(process.execPath, ['--import', 'tsx', 'scripts/bench.ts', 'blame', ...args], {
+    cwd: ROOT,
+    timeout: BUILD_EVERY_MUTANT_MS,
+  });
 
 const compiling = () => `clang-19 -g -w ${objectiveCFlags().join(' ')} shelf.m -o shelf -lgnustep-base -lobjc`;
 
