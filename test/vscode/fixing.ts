@@ -54,7 +54,7 @@ describe('a fix', () => {
   });
 
   test('leads the stop, the views, Problems and the hover, and changes nothing by itself', async () => {
-    await ui.pressF5('Parcel');
+    await ui.debug('Parcel');
     await textOf(ui.page.locator('.exception-widget')).toMatch(/Cause: Parcel.destination.*Fix in .*parcel.m:13/);
     await textOf(ui.view('Findings')).toMatch(/cause ?Parcel.destination.*fix ?parcel.m:13.*used ?parcel.m:16/);
     await textOf(ui.lifetime().locator('.diff ins')).toBe('13 + destination = [address retain];');
