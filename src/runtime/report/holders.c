@@ -11,6 +11,8 @@ struct search {
   const struct slot *slots;
   struct holders *results;
   uintptr_t sizes[MOST_CANDIDATES], lowest, reach;
+  // The program may have made it of a global or a block. It has only the frames and saved registers of handlers.
+  stack_t signal_stack;
 
   // The range being read.
   struct holder holder;
@@ -29,6 +31,7 @@ static bool ends_block_below(const struct search *search, uintptr_t address) {
 }
 
 SLOW static void consider_word(struct search *search, uintptr_t address) {
+  if (address - (uintptr_t)search->signal_stack.ss_sp < search->signal_stack.ss_size) return;
   for (size_t index = 0; index < search->count; index++) {
     struct holders *result = &search->results[index];
     uintptr_t start = search->slots[index].start;
@@ -109,6 +112,8 @@ void find_holders(const struct slot *slots, struct holders *results, size_t coun
   }
   if (count == 0) return;
   search.reach = highest - search.lowest;
+  if (sigaltstack(NULL, &search.signal_stack) != 0 || (search.signal_stack.ss_flags & SS_DISABLE))
+    search.signal_stack.ss_size = 0;
   session->cancel_search = false;
   ADD(session->searching, 1);
 
