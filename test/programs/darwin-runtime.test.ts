@@ -58,8 +58,11 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
         return [nameAt.get(table.readBigUInt64LE(offset - 8)), original];
       },
     );
-    expect(table.length).toBe(16 * INTERPOSED.length);
-    expect(pairs.sort()).toEqual(INTERPOSED.map((name) => [`replacement_${name}`, name]).sort());
+    const originals = pairs.map(([, name]) => name);
+    expect(table.length).toBe(16 * new Set(originals).size);
+    expect(pairs).toEqual(originals.map((name) => [`replacement_${name}`, name]));
+    const someChecked = ['memcpy', 'strlen', 'printf', 'vsnprintf', 'fputs', 'write', 'writev', 'sendmsg'];
+    expect(originals).toEqual(expect.arrayContaining([...INTERPOSED, ...someChecked]));
   });
 
   test('exports only its own interface, and has no thread-local variable, which would allocate', () => {
@@ -67,7 +70,7 @@ describe.each(['arm64', 'x86_64'] as const)('the runtime for macOS on %s', (arch
       run('llvm-nm-19', '--extern-only', '--defined-only', '--just-symbol-name', library).trim().split('\n'),
     ).toEqual([
       ...['___asan_get_alloc_stack', '___asan_get_free_stack'],
-      ...['attach', 'close', 'detach', 'open'].map((name) => `_lldb_zombie_debugger_${name}`),
+      ...['attach', 'close', 'detach', 'open', 'report'].map((name) => `_lldb_zombie_debugger_${name}`),
       ...['_lldb_zombie_set_callback', '_lldb_zombie_start', '_lldb_zombie_stop'],
     ]);
     expect(dump(library, '--section-headers')).not.toContain('__thread_');
