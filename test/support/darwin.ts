@@ -51,10 +51,14 @@ export function buildForStandIn(driver: string) {
   const flags = [...compileFlags(), ...targetFlags({ os: 'macos', arch }), ...headerFlags(arch), ...renamed];
   const asText = ['-w', '-O0', '-fno-stack-protector', '-S', '-emit-llvm'];
   execFileSync('clang-19', [...flags, ...asText, darwinUnit(driver), '-o', code]);
+  // A function may be declared under its own name and under the assembler's.
+  const declared = new Set<string>();
+  const once = (line: string, name: string) => (declared.size === declared.add(name).size ? '' : line);
   const withoutMachO = readFileSync(code, 'utf8')
     .replace(/^(module asm|target) .*/gm, '')
-    .replace(/,? section "[^"]*"|hidden /g, ' ')
+    .replace(/,? section "[^"]*"| hidden /g, ' ')
     .replace(/@"\\01_(\w+)[^"]*"/g, '@$1')
+    .replace(/^declare [^@]*@([\w.]+).*/gm, once)
     .replace(/^declare (?!extern_weak|.*@llvm\.)/gm, 'declare extern_weak ')
     .replace(/ = external /g, ' = extern_weak ');
   writeFileSync(code, withoutMachO);
