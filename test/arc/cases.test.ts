@@ -45,7 +45,8 @@ async function check(testCase: Case, cflags: string[], flags: string[]) {
   if (events) expect(history.map(({ event }) => event).join(' ')).toBe(events);
   if (testCase.expected.suspect === null && history && !testCase.expected.cause)
     expect(verdict).toMatch(/Every release is balanced|died while it was still/);
-  expect(verdict, "the runtime's own tables hold nothing").not.toContain('-byte block');
+  // On a Mac a block that captured it, or an observer's record, is plain memory and does hold it.
+  if (!onMac) expect(verdict, "the runtime's own tables hold nothing").not.toContain('-byte block');
 }
 
 describe.each([
@@ -64,8 +65,8 @@ describe.runIf(onMac).each([
   ['under the debugger', []],
   ['with no debugger', ['--no-debugger']],
 ])("on Apple's systems, %s", (_, flags) => {
-  // macOS has no barriers.
-  const builds = ({ path }: Case) => !readFileSync(path, 'utf8').includes('pthread_barrier');
+  // macOS has neither barriers nor GNUstep's macros.
+  const builds = ({ path }: Case) => !/pthread_barrier|\b(ASSIGN|RELEASE)\(/.test(readFileSync(path, 'utf8'));
   const cases = ['test/apple', 'test/causes', 'test/read-cases'].flatMap((folder) => casesIn(folder)).filter(builds);
   test.each(cases)('$name', (testCase) => check(testCase, [], flags));
 });
