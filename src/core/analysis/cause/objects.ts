@@ -1,4 +1,4 @@
-// The cause of a counted object's early death. docs/causes.md gives the same order in prose.
+// The cause of a counted object's early death. Of the explanations at the foot, the first that fits is taken.
 import type { Finding, Fix } from '../../finding';
 import { nameOf } from '../../frames';
 import type { Field } from '../../source/program';

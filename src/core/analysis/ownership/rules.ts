@@ -1,4 +1,4 @@
-// Which release may balance which retain. docs/reports.md says the same in prose.
+// Which release may balance which retain.
 import { type Actor, isDirect } from './actor';
 import { consumes, initializes, isDestructor, isSetter, methodOf } from './names';
 
