@@ -99,7 +99,9 @@ test('an app is started in a Simulator, and stops at its mistake', async () => {
 test("the variables that SweetPad is given put the runtime in a program that we don't start", async () => {
   const lines = (await runCli(['env'])).stdout.trim().split('\n');
   const env = Object.fromEntries(lines.map((line) => line.split(/=(.*)/, 2)));
-  expect((await runProgram(build(MESSAGE.path), [], { env, cwd: scratch() })).stderr).toContain('Please send this file');
+  expect((await runProgram(build(MESSAGE.path), [], { env, cwd: scratch() })).stderr).toContain(
+    'Please send this file',
+  );
 });
 
 describe('tests', () => {
