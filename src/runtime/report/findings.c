@@ -54,7 +54,8 @@ static uint64_t key_of(const struct incident *incident) {
   for (const char *letter = incident->selector; letter && *letter; letter++) key = mix(key, (uint8_t)*letter);
   if (incident->type == INCIDENT_FAULT)
     key = mix(key, (uint64_t)incident->fault->signal << 1 | incident->fault->handled);
-  if (incident->type == INCIDENT_DAMAGE) key = mix(mix(key, place_of(block->alloc_stack)), place_of(block->free_stack));
+  if (incident->type == INCIDENT_DAMAGE && block)
+    key = mix(mix(key, place_of(block->alloc_stack)), place_of(block->free_stack));
   return key;
 }
 
