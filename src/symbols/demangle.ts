@@ -1,7 +1,5 @@
-import { realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import { isSwiftSymbol } from '../core/analysis/swift/names';
-import { findTool } from '../host/find-lldb';
+import { besideSwift, findTool } from '../host/find-lldb';
 import { runTool } from './run-tool';
 
 const known = new Map<string, string>();
@@ -21,11 +19,7 @@ function demangleSimply(symbol: string): string | undefined {
   return `${vtable ? 'vtable for ' : ''}${names.join('::')}`;
 }
 
-/** A distribution may put only `swift` itself on the path. */
-function findSwiftDemangler(): string | undefined {
-  const swift = findTool('swift');
-  return findTool('swift-demangle') ?? (swift && join(dirname(realpathSync(swift)), 'swift-demangle'));
-}
+const findSwiftDemangler = () => findTool('swift-demangle') ?? besideSwift('swift-demangle');
 
 async function learnWith(find: () => string | undefined, args: string[], symbols: string[]): Promise<void> {
   const wanted = [...new Set(symbols.filter((symbol) => /^[\w.$]+$/.test(symbol) && !known.has(symbol)))];
