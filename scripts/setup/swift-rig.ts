@@ -9,7 +9,7 @@ import { runCommand } from '../run-command';
 import { aptGet, installSystemPackages } from './system-packages';
 
 const PACKAGES = [
-  ...['swiftlang', 'libc6-dev', 'libstdc++-14-dev', 'nodejs', 'git', 'procps', 'time'],
+  ...['swiftlang', 'libc6-dev', 'libstdc++-14-dev', 'nodejs', 'git', 'procps'],
   ...['clang-19', 'gcc', 'g++', 'gobjc', 'make', 'libgnustep-base-dev', 'gnustep-make'],
 ];
 const SIZE = '3.3 GB';

@@ -25,7 +25,7 @@ export const TO_LINT = [
   'libc6-dev-arm64-cross',
 ];
 
-export const TO_BENCHMARK = [...TO_RUN, 'libclang-rt-19-dev', 'sqlite3', 'python3', 'time', 'valgrind'];
+export const TO_BENCHMARK = [...TO_RUN, 'libclang-rt-19-dev', 'sqlite3', 'python3', 'valgrind'];
 
 function isInstalled(name: string): boolean {
   const query = spawnSync('dpkg-query', ['--show', '--showformat=${db:Status-Status}', name], { encoding: 'utf8' });
